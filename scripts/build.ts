@@ -1,0 +1,38 @@
+// Compiles the trampoline and bundles it, with the rest, into the executable ./vmm.
+
+import { mkdirSync, renameSync } from "node:fs";
+import { $ } from "bun";
+
+const TRAMPOLINE = ".cache/trampoline.so";
+const UNFINISHED = ".cache/vmm";
+
+async function compileTrampoline(): Promise<string> {
+  const compiler = process.env.CC ?? "cc";
+  if (!Bun.which(compiler)) throw new Error(`The build needs a C compiler, and ${compiler} is not on PATH.`);
+  // -nostdlib leaves libc's symbols unversioned, so the result loads under any glibc.
+  await $`${compiler} -O2 -Wall -Wextra -shared -fPIC -nostdlib -fno-stack-protector -s \
+    -Wl,-z,now,-z,noexecstack -o ${TRAMPOLINE} src/ffi/trampoline.c`;
+  return (await Bun.file(TRAMPOLINE).bytes()).toBase64();
+}
+
+const compile = {
+  outfile: UNFINISHED,
+  // Leaves out Bun's own command line, which is nearly half of its size.
+  trim: true,
+  // A grader stands in other people's folders, so nothing in the current one may configure vmm.
+  autoloadBunfig: false,
+  autoloadDotenv: false,
+};
+
+mkdirSync(".cache", { recursive: true });
+await Bun.build({
+  entrypoints: ["src/main.ts"],
+  define: { EMBEDDED_TRAMPOLINE: JSON.stringify(await compileTrampoline()) },
+  format: "esm",
+  splitting: true,
+  bytecode: true,
+  minify: true,
+  compile,
+});
+renameSync(UNFINISHED, "vmm");
+console.error("Built ./vmm");

@@ -1,0 +1,19 @@
+// Every bound on what vmm accepts, and the check that states it when refusing.
+
+import { VmmError } from "./errors.ts";
+import { grouped } from "./text.ts";
+
+export const MAX_FRAMES = 2 ** 24;
+export const MAX_PAGE_SIZE = 2 ** 30;
+export const MAX_DISTINCT_PAGES = 2 ** 26;
+export const MAX_HELD_ACCESSES = 2 ** 27;
+export const MAX_COMPARED_RUNS = 2 ** 20;
+export const MAX_FIELD_BYTES = 64;
+export const MAX_LINE_BYTES = 2 ** 16;
+export const MAX_LOG_BYTES = 2 ** 30;
+export const MAX_SEED = Number.MAX_SAFE_INTEGER;
+
+export function requireWhole(name: string, value: unknown, min: number, max: number, shown = value): number {
+  if (typeof value === "number" && Number.isInteger(value) && value >= min && value <= max) return value;
+  throw new VmmError(`${name} must be a whole number from ${grouped(min)} to ${grouped(max)}, not ${shown}`);
+}
