@@ -1,0 +1,78 @@
+// Adaptive replacement cache (Megiddo and Modha 2003). T1 holds pages used once and T2 pages used again,
+// both in LRU order. The ghost lists B1 and B2 remember what each evicted. A miss that a ghost list
+// remembers shows that its side was too small, and moves p, the target size of T1.
+
+import { type FrameOrder, Policy, type PolicySpec } from "./policy.ts";
+import { Queue } from "./queue.ts";
+
+class Arc extends Policy {
+  // T1 and T2 queue frames; B1 and B2 queue pages, which have no frame any more.
+  private readonly t1 = new Queue();
+  private readonly t2 = new Queue();
+  private readonly b1 = new Queue();
+  private readonly b2 = new Queue();
+  private p = 0;
+
+  chooseVictim(incoming: number): number {
+    const { t1, t2, b1, b2 } = this;
+    const capacity = this.frames.count;
+    if (b1.has(incoming)) {
+      this.p = Math.min(capacity, this.p + Math.max(1, b2.size / b1.size));
+    } else if (b2.has(incoming)) {
+      this.p = Math.max(0, this.p - Math.max(1, b1.size / b2.size));
+    } else if (t1.size === capacity) {
+      this.narrator?.chose("it was the oldest in T1, which fills every frame");
+      return t1.shift();
+    } else if (t1.size + b1.size === capacity) {
+      b1.shift();
+    } else if (t1.size + t2.size + b1.size + b2.size === 2 * capacity) {
+      b2.shift();
+    }
+    return this.replace(b2.has(incoming));
+  }
+
+  /** The paper's REPLACE: evict from the side that is over its target, and remember the page. */
+  private replace(incomingInB2: boolean): number {
+    const { size } = this.t1;
+    const fromT1 = size > 0 && (size > this.p || (incomingInB2 && size === this.p));
+    this.narrator?.chose(`it was the oldest in ${fromT1 ? "T1" : "T2"} (T1 held ${size}, ${this.target()})`);
+    const victim = (fromT1 ? this.t1 : this.t2).shift();
+    (fromT1 ? this.b1 : this.b2).push(this.frames.page[victim]);
+    return victim;
+  }
+
+  override loaded(frame: number): void {
+    const page = this.frames.page[frame];
+    const ghosts = this.b1.has(page) ? this.b1 : this.b2.has(page) ? this.b2 : undefined;
+    ghosts?.remove(page);
+    (ghosts ? this.t2 : this.t1).push(frame);
+  }
+
+  override hit(frame: number): void {
+    (this.t1.has(frame) ? this.t1 : this.t2).remove(frame);
+    this.t2.push(frame);
+  }
+
+  private target(): string {
+    return `target ${Number(this.p.toFixed(2))}`;
+  }
+
+  override mark(frame: number): string {
+    return this.t1.has(frame) ? "T1" : "T2";
+  }
+
+  override orders(): FrameOrder[] {
+    return [
+      { label: `T1, used once (${this.target()}), oldest first`, frames: this.t1.toArray() },
+      { label: "T2, used again, oldest first", frames: this.t2.toArray() },
+    ];
+  }
+}
+
+export const arc: PolicySpec = {
+  name: "arc",
+  summary: "adaptive replacement: balances recency against frequency",
+  realFaults: false,
+  markLegend: "T1 used once, T2 used again",
+  create: (context) => new Arc(context),
+};

@@ -1,0 +1,32 @@
+// Least recently used. Every access moves its frame to the newest end of a queue; the oldest end goes.
+
+import { type FrameOrder, Policy, type PolicySpec } from "./policy.ts";
+import { Queue } from "./queue.ts";
+
+export class Lru extends Policy {
+  protected readonly byRecency = new Queue();
+
+  chooseVictim(): number {
+    this.narrator?.chose("it was the least recently used");
+    return this.byRecency.shift();
+  }
+
+  override loaded(frame: number): void {
+    this.byRecency.push(frame);
+  }
+
+  override hit(frame: number): void {
+    this.byRecency.push(this.byRecency.remove(frame));
+  }
+
+  override orders(): FrameOrder[] {
+    return [{ label: "least recently used first", frames: this.byRecency.toArray() }];
+  }
+}
+
+export const lru: PolicySpec = {
+  name: "lru",
+  summary: "the least recently used page",
+  realFaults: false,
+  create: (context) => new Lru(context),
+};

@@ -1,0 +1,75 @@
+// What every replacement policy provides. A policy only chooses victims: the fault rules are the pager's.
+
+import { type Frames, NO_FRAME } from "./frames.ts";
+
+/** Hears a policy's reasons as it runs. Ordinary runs have none, so no phrase is ever built. */
+export interface Narrator {
+  /** The search for a victim passed this frame. `event` follows "page 7" or "pages 7 and 2": "lost R". */
+  passed(frame: number, event: string): void;
+  /** Why the victim goes: "it was loaded longest ago". */
+  chose(reason: string): void;
+}
+
+export interface PolicyContext {
+  readonly frames: Frames;
+  readonly seed: number;
+  /** For each access, when its page is next used. Only policies that look ahead are given this. */
+  readonly future?: Int32Array;
+}
+
+/** Frames in the order a policy keeps them. */
+export interface FrameOrder {
+  readonly label: string;
+  readonly frames: number[];
+}
+
+export abstract class Policy {
+  narrator: Narrator | undefined = undefined;
+  protected readonly frames: Frames;
+
+  constructor(context: PolicyContext) {
+    this.frames = context.frames;
+  }
+
+  /** Called when every frame is in use and `incoming` needs one. Returns the frame to empty. */
+  abstract chooseVictim(incoming: number): number;
+
+  /** A miss has put a page in this frame. */
+  loaded(_frame: number): void {}
+
+  /** A resident page was accessed. Real faults hide hits, so a policy that needs this is simulated only. */
+  hit(_frame: number): void {}
+
+  // The rest is for display alone.
+
+  /** The frame that the next search starts at. */
+  handFrame(): number {
+    return NO_FRAME;
+  }
+
+  /** The policy's own state for one frame, in a few characters. */
+  mark(_frame: number): string {
+    return "";
+  }
+
+  /** Empty when the frames have no order but their numbers. */
+  orders(): FrameOrder[] {
+    return [];
+  }
+}
+
+export interface PolicySpec {
+  readonly name: string;
+  /** Which page it evicts, in one line. */
+  readonly summary: string;
+  /** The number that the course's command line uses for it. */
+  readonly courseNumber?: number;
+  /** Faults alone tell it all it needs, so it can run on the hardware engine. */
+  readonly realFaults: boolean;
+  readonly looksAhead?: boolean;
+  /** A type 3 fault leaves even a modified page read-only. */
+  readonly readOnlyAfterReadFault?: boolean;
+  /** What `Policy.mark` shows. */
+  readonly markLegend?: string;
+  create(context: PolicyContext): Policy;
+}
