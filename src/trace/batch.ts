@@ -1,0 +1,17 @@
+// Accesses travel in columns of typed arrays, never as one object each.
+
+/** A reference packs a page id with a write bit. It is all that a policy needs of an access. */
+export const referenceTo = (page: number, write: number): number => (page << 1) | write;
+export const pageOf = (reference: number): number => reference >> 1;
+export const writeOf = (reference: number): number => reference & 1;
+
+export interface Batch {
+  readonly count: number;
+  readonly references: Int32Array;
+  /** Byte offset within the page. */
+  readonly offsets: Int32Array;
+  /** What a write stores. The hardware engine leaves here what a read loaded. */
+  readonly values: Int32Array;
+  /** The trace line of each access, from 1. */
+  readonly lines: Uint32Array;
+}

@@ -1,0 +1,21 @@
+// Every trace format. Detection takes the first whose shape fits, so the narrower shapes come first.
+
+import { unknownName } from "../../support/suggest.ts";
+import { addresses } from "./addresses.ts";
+import { course } from "./course.ts";
+import type { TraceFormat } from "./format.ts";
+import { hex } from "./hex.ts";
+import { lackey } from "./lackey.ts";
+import { pages } from "./pages.ts";
+import { pin } from "./pin.ts";
+import { pitt } from "./pitt.ts";
+
+export const FORMATS: readonly TraceFormat[] = [course, pin, pitt, hex, lackey, addresses, pages];
+
+export const FORMAT_NAMES: readonly string[] = FORMATS.map(({ name }) => name);
+
+export function formatNamed(name: string): TraceFormat {
+  const format = FORMATS.find((candidate) => candidate.name === name.toLowerCase());
+  if (!format) throw unknownName("format", name, FORMAT_NAMES);
+  return format;
+}

@@ -1,0 +1,71 @@
+// A whole trace in memory, for the jobs that must look ahead or read it more than once.
+
+import { VmmError } from "../support/errors.ts";
+import { grown } from "../support/grow.ts";
+import { MAX_HELD_ACCESSES } from "../support/limits.ts";
+import { grouped } from "../support/text.ts";
+import type { Batch } from "./batch.ts";
+import type { PageIndex } from "./page-index.ts";
+import type { TraceParser } from "./parser.ts";
+
+/** The columns that a job may do without. Each costs four bytes an access. */
+export type Detail = "offsets" | "values" | "lines";
+
+export const EVERY_DETAIL: readonly Detail[] = ["offsets", "values", "lines"];
+
+export class HeldTrace implements Batch {
+  count = 0;
+  references = new Int32Array(0);
+  offsets = new Int32Array(0);
+  values = new Int32Array(0);
+  lines = new Uint32Array(0);
+
+  constructor(
+    readonly pages: PageIndex,
+    readonly pageSize: number,
+    private readonly details: readonly Detail[],
+  ) {}
+
+  append(batch: Batch): void {
+    if (this.count + batch.count > MAX_HELD_ACCESSES) {
+      throw new VmmError(
+        `the trace has more than ${grouped(MAX_HELD_ACCESSES)} accesses, the limit for holding it in memory`,
+        "Use a part of it. A run of any policy but opt streams a trace of any length, and so does compare " +
+          "when --policies and --frames name a few runs without opt.",
+      );
+    }
+    const extend = <T extends Int32Array | Uint32Array>(column: T, source: Int32Array | Uint32Array): T => {
+      const length = this.count + batch.count;
+      const extended = length > column.length ? grown(column, length) : column;
+      extended.set(source.subarray(0, batch.count), this.count);
+      return extended;
+    };
+    this.references = extend(this.references, batch.references);
+    if (this.details.includes("offsets")) this.offsets = extend(this.offsets, batch.offsets);
+    if (this.details.includes("values")) this.values = extend(this.values, batch.values);
+    if (this.details.includes("lines")) this.lines = extend(this.lines, batch.lines);
+    this.count += batch.count;
+  }
+
+  /** Views of `size` accesses at a time. */
+  *batches(size: number): Generator<Batch> {
+    for (let start = 0; start < this.count; start += size) {
+      const end = Math.min(start + size, this.count);
+      yield {
+        count: end - start,
+        references: this.references.subarray(start, end),
+        offsets: this.offsets.subarray(start, end),
+        values: this.values.subarray(start, end),
+        lines: this.lines.subarray(start, end),
+      };
+    }
+  }
+}
+
+/** Parses a trace that is in memory already. */
+export function holdText(text: string | Uint8Array, parser: TraceParser): HeldTrace {
+  const trace = new HeldTrace(parser.pages, parser.options.pageSize, EVERY_DETAIL);
+  const bytes = typeof text === "string" ? new TextEncoder().encode(text) : text;
+  for (const batch of parser.push(bytes, true)) trace.append(batch);
+  return trace;
+}
