@@ -1,0 +1,57 @@
+// From the command line to an exit code: finds the command, runs it, and reports what goes wrong.
+
+import { version } from "../../package.json";
+import { ClosedPipe } from "../io/output.ts";
+import { findPolicy, namesOf, POLICIES } from "../policy/table.ts";
+import { messageOf, VmmError } from "../support/errors.ts";
+import { unknownName } from "../support/suggest.ts";
+import { type Command, ExitCode, runCommand } from "./command.ts";
+import { clearStatus, consola, print, printLines } from "./terminal.ts";
+
+/** Each loads on demand, so that no command pays for another's code at start-up. */
+const SUBCOMMANDS = new Map<string, { summary: string; load(): Promise<{ command: Command }> }>([]);
+
+async function printHelp(name: string | undefined): Promise<ExitCode> {
+  const { helpLines } = await import("./help.ts");
+  const subcommand = SUBCOMMANDS.get(name ?? "");
+  const { command } = await (subcommand?.load() ?? import("./run.ts"));
+  const others = [...SUBCOMMANDS].map(([each, { summary }]) => [each, summary] as const);
+  printLines(helpLines(command, subcommand ? {} : { "Commands (each has --help)": others }));
+  return ExitCode.Success;
+}
+
+async function dispatch(args: readonly string[]): Promise<ExitCode> {
+  const [first] = args;
+  if (first === undefined) {
+    throw new VmmError(
+      "the policy is missing",
+      "Try: vmm third in.txt out.txt",
+      "vmm --help lists the policies and commands.",
+    );
+  }
+  const own = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
+  if (first === "help") return printHelp(args[1]);
+  if (own.includes("--help") || own.includes("-h")) return printHelp(first);
+  if (own.includes("--version") || first === "-v" || first === "-V") {
+    print(`${version}\n`);
+    return ExitCode.Success;
+  }
+  const subcommand = SUBCOMMANDS.get(first);
+  if (subcommand) return runCommand((await subcommand.load()).command, args.slice(1));
+  if (!first.startsWith("-") && !findPolicy(first)) {
+    throw unknownName("policy or command", first, [...namesOf(POLICIES), ...SUBCOMMANDS.keys()]);
+  }
+  return runCommand((await import("./run.ts")).command, args);
+}
+
+export async function main(args: readonly string[]): Promise<ExitCode> {
+  try {
+    return await dispatch(args);
+  } catch (error) {
+    if (error instanceof ClosedPipe) return ExitCode.ClosedPipe;
+    consola.error(error instanceof VmmError ? error.message : `unexpected failure: ${messageOf(error)}`);
+    return ExitCode.Failure;
+  } finally {
+    clearStatus();
+  }
+}

@@ -1,0 +1,105 @@
+// The flags that several commands share, and the reading of their values.
+
+import type { ParsedArgs } from "citty";
+import { Input } from "../io/input.ts";
+import { MAX_FRAMES, MAX_PAGE_SIZE, MAX_SEED, requireWhole } from "../support/limits.ts";
+import { DEFAULT_SEED } from "../support/random.ts";
+import { counted, quoted } from "../support/text.ts";
+import { FORMAT_NAMES, formatNamed } from "../trace/formats/table.ts";
+import { DEFAULT_PAGE_SIZE } from "../trace/parser.ts";
+import { TraceReader } from "../trace/reader.ts";
+import { showProgress } from "./progress.ts";
+import { consola } from "./terminal.ts";
+
+const DEFAULT_FRAMES = 4;
+const SIZE_UNITS: Record<string, number> = { k: 2 ** 10, m: 2 ** 20, g: 2 ** 30 };
+
+export const FRAMES_FLAG = {
+  frames: {
+    type: "string",
+    alias: "f",
+    valueHint: "N",
+    description: `Number of frames (default ${DEFAULT_FRAMES})`,
+  },
+} as const;
+
+export const SEED_FLAG = {
+  seed: {
+    type: "string",
+    valueHint: "S",
+    description: `Seed of the random choices (default ${DEFAULT_SEED})`,
+  },
+} as const;
+
+export const JSON_FLAG = {
+  json: { type: "boolean", description: "Print the result as JSON" },
+} as const;
+
+export const QUIET_FLAG = {
+  quiet: { type: "boolean", alias: "q", description: "No summary and no progress" },
+} as const;
+
+export const TRACE_FLAGS = {
+  format: {
+    type: "string",
+    valueHint: "F",
+    description: `Trace format (default: detected): ${FORMAT_NAMES.join(", ")}`,
+  },
+  pages: { type: "string", valueHint: "N", description: "Refuse page numbers from N up" },
+} as const;
+
+export const PAGE_SIZE_FLAG = {
+  "page-size": {
+    type: "string",
+    valueHint: "BYTES",
+    description: `Page size, such as 256 or 2M (default ${DEFAULT_PAGE_SIZE})`,
+  },
+} as const;
+
+export function wholeNumber(name: string, text: string, min: number, max: number): number {
+  return requireWhole(name, /^\d+$/.test(text) ? Number(text) : undefined, min, max, quoted(text));
+}
+
+export function framesFrom(text = `${DEFAULT_FRAMES}`, name = "--frames"): number {
+  return wholeNumber(name, text, 1, MAX_FRAMES);
+}
+
+export function seedFrom(text = `${DEFAULT_SEED}`): number {
+  return wholeNumber("--seed", text, 0, MAX_SEED);
+}
+
+export function pageSizeFrom(text = `${DEFAULT_PAGE_SIZE}`): number {
+  const [, digits, unit = ""] = /^(\d+)(?:([kmg])(?:i?b)?)?$/.exec(text.toLowerCase()) ?? [];
+  return requireWhole(
+    "--page-size",
+    Number(digits) * (SIZE_UNITS[unit] ?? 1),
+    1,
+    MAX_PAGE_SIZE,
+    quoted(text),
+  );
+}
+
+export function openTrace(
+  path: string,
+  flags: ParsedArgs<typeof TRACE_FLAGS>,
+  pageSize: number,
+): TraceReader {
+  const options = {
+    pageSize,
+    format: flags.format === undefined ? undefined : formatNamed(flags.format),
+    pageBound:
+      flags.pages === undefined ? undefined : wholeNumber("--pages", flags.pages, 1, Number.MAX_SAFE_INTEGER),
+    warn: (message: string): void => consola.warn(message),
+  };
+  const input = new Input(path);
+  const reader: TraceReader = new TraceReader(input, options, () =>
+    showProgress(() => counted(reader.parser.accesses, "access", "accesses"), input.fractionRead()),
+  );
+  return reader;
+}
+
+/** "1,000 accesses (hex format)" */
+export function describeTrace({ parser }: TraceReader): string {
+  const format = parser.format ? `${parser.format.name} format` : "empty trace";
+  return `${counted(parser.accesses, "access", "accesses")} (${format})`;
+}

@@ -1,0 +1,59 @@
+// The main job has two command forms. This tells them apart, and says where each reads and writes.
+
+import { existsSync, mkdirSync, readdirSync, rmdirSync } from "node:fs";
+import { basename } from "node:path";
+import { undoOnExit } from "../io/cleanup.ts";
+import { attempt } from "../io/system-error.ts";
+import type { PolicySpec } from "../policy/policy.ts";
+import { policyNamed } from "../policy/table.ts";
+import { VmmError } from "../support/errors.ts";
+import { printable } from "../support/text.ts";
+import { framesFrom } from "./flags.ts";
+
+const COURSE_FOLDER = "output";
+
+export interface Job {
+  readonly policy: PolicySpec;
+  readonly frames: number;
+  readonly trace: string;
+  /** `-` is standard output. */
+  readonly out: string;
+  readonly isCourseForm: boolean;
+}
+
+export function jobFrom([policyName, second, third]: readonly string[], framesFlag: string | undefined): Job {
+  const policy = policyNamed(policyName);
+  if (third === undefined || !/^[-+]?\d+$/.test(second)) {
+    return { policy, frames: framesFrom(framesFlag), trace: second, out: third ?? "-", isCourseForm: false };
+  }
+  // Read as the general form, `vmm third 4 in.txt` would overwrite in.txt with a log.
+  if (policyName !== policy.courseNumber?.toString()) {
+    const trace = printable(third);
+    throw new VmmError(
+      "this mixes vmm's two forms: a frame count comes second only after policy 1 or 2",
+      `By name:       vmm ${policy.name} ${trace} out.txt --frames ${second}`,
+      `Course form:   vmm ${policy.courseNumber ?? "<1|2>"} ${second} ${trace}`,
+      `If the trace really is a file named ${second}, write ./${second}.`,
+    );
+  }
+  if (framesFlag !== undefined) {
+    throw new VmmError("the course's form has its frame count already", "Leave out --frames.");
+  }
+  const out = `${COURSE_FOLDER}/result-${policyName}-${second}-${basename(third)}`;
+  return {
+    policy,
+    frames: framesFrom(second, "the number of frames"),
+    trace: third,
+    out,
+    isCourseForm: true,
+  };
+}
+
+/** Makes the course's output folder. If the run then fails, the folder goes again. */
+export function makeCourseFolder(): void {
+  if (existsSync(COURSE_FOLDER)) return;
+  attempt("create the folder", COURSE_FOLDER, () => mkdirSync(COURSE_FOLDER, { recursive: true }));
+  undoOnExit(() => {
+    if (readdirSync(COURSE_FOLDER).length === 0) rmdirSync(COURSE_FOLDER);
+  });
+}

@@ -1,0 +1,92 @@
+// Routes the SIGSEGVs of one range of memory to a fault record. The handler is installed with the first
+// trap, and the previous one comes back after the last.
+
+import { type Pointer, ptr, read } from "bun:ffi";
+import { VmmError } from "../support/errors.ts";
+import type { Batch } from "../trace/batch.ts";
+import { FaultRecord, MAX_REGIONS, RECORD_BYTES } from "./fault-record.ts";
+import { bindLibc, checked } from "./libc.ts";
+import type { Mapping } from "./mapping.ts";
+import { trampoline } from "./trampoline.ts";
+
+const SIGSEGV = 11;
+const SIG_UNBLOCK = 1;
+const SA_SIGINFO = 0x4n;
+const SA_NODEFER = 0x4000_0000n;
+// `struct sigaction` in 64-bit words: the handler, a 16-word mask, the flags and a restorer.
+const SIGACTION_WORDS = 19;
+const FLAGS_WORD = 17;
+
+const libc = bindLibc({
+  sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" },
+  sigprocmask: { args: ["i32", "ptr", "ptr"], returns: "i32" },
+});
+
+const openTraps = new Map<number, FaultTrap>();
+let isInstalled = false;
+
+const recordLocation = (slot: number): number =>
+  Number(trampoline().symbols.vmm_shared()) + slot * RECORD_BYTES;
+/** The previous `struct sigaction` follows the records. */
+const previousAction = (): Pointer => recordLocation(MAX_REGIONS) as Pointer;
+
+function installHandler(): void {
+  // No mask and no alternate stack: the collector must be able to suspend and scan a thread that waits here.
+  const action = new BigUint64Array(SIGACTION_WORDS);
+  action[0] = BigInt(Number(trampoline().symbols.vmm_handler()));
+  action[FLAGS_WORD] = SA_SIGINFO | SA_NODEFER;
+  checked("sigaction", libc().sigaction(SIGSEGV, action, previousAction()));
+  // A parent may have left SIGSEGV blocked, and then the first fault would be fatal.
+  const justSegv = new BigUint64Array(16).fill(1n << BigInt(SIGSEGV - 1), 0, 1);
+  checked("sigprocmask", libc().sigprocmask(SIG_UNBLOCK, justSegv, null));
+  isInstalled = true;
+}
+
+function restoreHandler(): void {
+  const current = new BigUint64Array(SIGACTION_WORDS);
+  checked("sigaction", libc().sigaction(SIGSEGV, null, current));
+  // A handler installed after ours passes faults on to ours, so then ours has to stay.
+  if (read.ptr(ptr(current)) !== trampoline().symbols.vmm_handler()) return;
+  checked("sigaction", libc().sigaction(SIGSEGV, previousAction(), null));
+  isInstalled = false;
+}
+
+export class FaultTrap {
+  readonly record: FaultRecord;
+  private readonly slot: number;
+  private readonly replayInC = trampoline().symbols.vmm_replay;
+
+  constructor({ start, bytes }: Mapping) {
+    for (const { record } of openTraps.values()) {
+      if (start < record.end && record.start < start + bytes) {
+        throw new VmmError("this memory overlaps a region that is still open");
+      }
+    }
+    this.slot = 0;
+    while (openTraps.has(this.slot)) this.slot++;
+    if (this.slot === MAX_REGIONS) throw new VmmError(`at most ${MAX_REGIONS} regions can be open at once`);
+    if (!isInstalled) installHandler();
+    this.record = new FaultRecord(recordLocation(this.slot));
+    this.record.claim(start, bytes);
+    openTraps.set(this.slot, this);
+  }
+
+  /** Performs the batch's accesses, page n at `n * stride`. Returns the index of the next fault, or the count. */
+  replay(batch: Batch, from: number, stride: number): number {
+    return this.replayInC(
+      this.slot,
+      stride,
+      batch.references,
+      batch.offsets,
+      batch.values,
+      from,
+      batch.count,
+    );
+  }
+
+  close(): void {
+    this.record.release();
+    openTraps.delete(this.slot);
+    if (openTraps.size === 0) restoreHandler();
+  }
+}

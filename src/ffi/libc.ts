@@ -1,0 +1,68 @@
+// The C library, loaded on first use, and the checks on what its functions return.
+
+import { dlopen, type FFIFunction, FFIType, type Library, type Pointer, read } from "bun:ffi";
+import { messageOf, VmmError } from "../support/errors.ts";
+
+export enum Errno {
+  Interrupted = 4,
+  NoChild = 10,
+  NoMemory = 12,
+  Invalid = 22,
+}
+
+/** Real faults cannot be had here. The engine that meets this adds the way round it. */
+export class FaultsUnavailable extends VmmError {}
+
+export function lazily<T>(make: () => T): () => T {
+  let value: T | undefined;
+  return () => {
+    value ??= make();
+    return value;
+  };
+}
+
+/** Binding costs start-up time for each symbol, so every module binds only its own, when it first needs them. */
+export function bindLibc<const T extends Record<string, FFIFunction>>(
+  symbols: T,
+): () => Library<T>["symbols"] {
+  return lazily(() => {
+    if (process.platform !== "linux" || process.arch !== "x64") {
+      throw new FaultsUnavailable(
+        `real faults need Linux on x86-64, and this is ${process.platform} on ${process.arch}`,
+      );
+    }
+    try {
+      // Finding errno's address later could overwrite the very value that is wanted.
+      errnoAddress();
+      return dlopen("libc.so.6", symbols).symbols;
+    } catch (error) {
+      throw new FaultsUnavailable(`cannot load the GNU C library: ${messageOf(error)}`);
+    }
+  });
+}
+
+const errnoAddress = lazily(
+  () => dlopen("libc.so.6", { __errno_location: { returns: "ptr" } }).symbols.__errno_location() as Pointer,
+);
+
+export function errno(): number {
+  return read.i32(errnoAddress());
+}
+
+export const libc = bindLibc({
+  syscall: { args: ["i64", "i64", "i64", "i64", "i64", "i64"], returns: FFIType.i64_fast },
+  strerror: { args: ["i32"], returns: "cstring" },
+});
+
+export function describeErrno(code: number): string {
+  return String(libc().strerror(code)).toLowerCase();
+}
+
+/** Returns the result of a libc call, or throws if it is the -1 that reports a failure. */
+export function checked(call: string, result: number | bigint): number {
+  if (Number(result) !== -1) return Number(result);
+  const code = errno();
+  throw new FaultsUnavailable(`${call} failed: ${describeErrno(code)}`);
+}
+
+export const cString = (text: string): Uint8Array => new TextEncoder().encode(`${text}\0`);

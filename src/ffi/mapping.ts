@@ -1,0 +1,115 @@
+// A range of address space and the system calls on it. Offsets and lengths are in bytes.
+
+import { FFIType, type Pointer, toArrayBuffer } from "bun:ffi";
+import { VmmError } from "../support/errors.ts";
+import { grouped } from "../support/text.ts";
+import { bindLibc, checked, describeErrno, Errno, errno, FaultsUnavailable } from "./libc.ts";
+
+/** The only base page size that x86-64 has. */
+export const MACHINE_PAGE_SIZE = 4096;
+
+export enum Prot {
+  None = 0,
+  Read = 1,
+  ReadWrite = 3,
+}
+
+const MAP_PRIVATE = 0x2;
+const MAP_FIXED = 0x10;
+const MAP_ANONYMOUS = 0x20;
+const MAP_NORESERVE = 0x4000;
+const MADV_DONTNEED = 4;
+const MADV_NOHUGEPAGE = 15;
+const MS_ASYNC = 1;
+
+const libc = bindLibc({
+  mmap: { args: ["ptr", "u64", "i32", "i32", "i32", "i64"], returns: FFIType.i64_fast },
+  munmap: { args: ["ptr", "u64"], returns: "i32" },
+  mprotect: { args: ["ptr", "u64", "i32"], returns: "i32" },
+  madvise: { args: ["ptr", "u64", "i32"], returns: "i32" },
+  msync: { args: ["ptr", "u64", "i32"], returns: "i32" },
+  pread: { args: ["i32", "ptr", "u64", "i64"], returns: FFIType.i64_fast },
+  pwrite: { args: ["i32", "ptr", "u64", "i64"], returns: FFIType.i64_fast },
+});
+
+export class Mapping {
+  private readonly libc = libc();
+
+  constructor(
+    readonly start: number,
+    readonly bytes: number,
+  ) {}
+
+  /** Inaccessible address space: `bytes`, or as little as `leastBytes` where the system grants no more. */
+  static reserve(bytes: number, leastBytes = bytes): Mapping {
+    const flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
+    const start = libc().mmap(null, bytes, Prot.None, flags, -1, 0);
+    if (Number(start) === -1 && bytes / 2 >= leastBytes) return Mapping.reserve(bytes / 2, leastBytes);
+    const mapping = new Mapping(checked(`mmap of ${grouped(bytes)} bytes`, start), bytes);
+    mapping.prepare();
+    return mapping;
+  }
+
+  private prepare(): void {
+    // A huge page would make 2 MiB resident at a touch. A kernel without them says EINVAL, which is as good.
+    const advised = this.libc.madvise(this.at(0), this.bytes, MADV_NOHUGEPAGE);
+    if (advised !== 0 && errno() !== Errno.Invalid) checked("madvise", advised);
+    // The kernel merges neighbouring ranges only if they share their bookkeeping (an anon_vma). One early
+    // write makes one that all later ranges inherit, so vm.max_map_count limits frames and not pages.
+    this.protect(0, MACHINE_PAGE_SIZE, Prot.ReadWrite);
+    new Uint8Array(toArrayBuffer(this.at(0), 0, 1))[0] = 0;
+    this.protect(0, MACHINE_PAGE_SIZE, Prot.None);
+    this.discard(0, MACHINE_PAGE_SIZE);
+  }
+
+  isMapped(): boolean {
+    return this.libc.msync(this.at(0), this.bytes, MS_ASYNC) === 0;
+  }
+
+  protect(offset: number, length: number, protection: Prot): void {
+    const result = this.libc.mprotect(this.at(offset), length, protection);
+    if (result !== 0 && errno() === Errno.NoMemory) {
+      throw new FaultsUnavailable(
+        "mprotect failed: the resident pages are too scattered for the kernel's vm.max_map_count, or memory ran out",
+        "Fewer frames or larger pages need fewer mappings.",
+      );
+    }
+    checked("mprotect", result);
+  }
+
+  /** Gives the memory back to the kernel. */
+  discard(offset: number, length: number): void {
+    checked("madvise", this.libc.madvise(this.at(offset), length, MADV_DONTNEED));
+  }
+
+  /** Copies between memory and the same offset of a swap file. */
+  transfer(direction: "read" | "write", file: number, offset: number, length: number): void {
+    const call = direction === "read" ? this.libc.pread : this.libc.pwrite;
+    for (let at = offset; at < offset + length; ) {
+      const moved = Number(call(file, this.at(at), offset + length - at, at));
+      if (moved > 0) at += moved;
+      else if (moved === 0 || errno() !== Errno.Interrupted) {
+        const cause = moved === 0 ? "it has been cut short" : describeErrno(errno());
+        throw new VmmError(`cannot ${direction} the swap file: ${cause}`);
+      }
+    }
+  }
+
+  /** Replaces the start of the range with a private view of a file, which is read in as it is touched. */
+  mapFile(file: number, length: number): void {
+    const flags = MAP_PRIVATE | MAP_FIXED | MAP_NORESERVE;
+    checked("mmap", this.libc.mmap(this.at(0), length, Prot.ReadWrite, flags, file, 0));
+  }
+
+  toArrayBuffer(): ArrayBuffer {
+    return toArrayBuffer(this.at(0), 0, this.bytes);
+  }
+
+  unmap(): void {
+    checked("munmap", this.libc.munmap(this.at(0), this.bytes));
+  }
+
+  private at(offset: number): Pointer {
+    return (this.start + offset) as Pointer;
+  }
+}

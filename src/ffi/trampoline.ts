@@ -1,0 +1,55 @@
+// Loads trampoline.c. The executable carries it compiled; from source, Bun's built-in C compiler builds
+// it in memory, so that an installed package needs neither a compiler nor an install script.
+
+import { cc, dlopen, type Library, ptr } from "bun:ffi";
+import { closeSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname } from "node:path";
+import { messageOf } from "../support/errors.ts";
+import { checked, cString, FaultsUnavailable, lazily, libc } from "./libc.ts";
+
+/** The shared object in base 64. The build defines it. */
+declare const EMBEDDED_TRAMPOLINE: string | undefined;
+
+// By number, because glibc has had a memfd_create function only since 2.27.
+const SYS_MEMFD_CREATE = 319;
+const MFD_CLOEXEC = 1;
+
+const SYMBOLS = {
+  vmm_shared: { args: [], returns: "ptr" },
+  vmm_handler: { args: [], returns: "ptr" },
+  vmm_replay: { args: ["i32", "u64", "ptr", "ptr", "ptr", "i32", "i32"], returns: "i32" },
+} as const;
+
+type Trampoline = Library<typeof SYMBOLS>;
+
+/** Through an in-memory file: a lab machine's temporary directory may be shared, full or `noexec`. */
+function loadEmbedded(base64: string): Trampoline {
+  const name = cString("vmm-trampoline");
+  const file = checked("memfd_create", libc().syscall(SYS_MEMFD_CREATE, ptr(name), MFD_CLOEXEC, 0, 0, 0));
+  try {
+    writeFileSync(file, Uint8Array.fromBase64(base64));
+    return dlopen(`/proc/self/fd/${file}`, SYMBOLS);
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** Links against the libc that is loaded already, because `-lc` needs a development package. */
+function compileFromSource(): Trampoline {
+  const libcPath =
+    /\/.*\/libc[.-][^/\n]*$/m.exec(readFileSync("/proc/self/maps", "utf8"))?.[0] ?? "libc.so.6";
+  return cc({
+    source: `${import.meta.dir}/trampoline.c`,
+    symbols: SYMBOLS,
+    flags: ["-nostdlib", `-L${dirname(libcPath)}`],
+    library: [`:${basename(libcPath)}`],
+  });
+}
+
+export const trampoline = lazily((): Trampoline => {
+  try {
+    return typeof EMBEDDED_TRAMPOLINE === "string" ? loadEmbedded(EMBEDDED_TRAMPOLINE) : compileFromSource();
+  } catch (error) {
+    throw new FaultsUnavailable(`cannot load the fault handler: ${messageOf(error)}`);
+  }
+});

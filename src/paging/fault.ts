@@ -1,0 +1,37 @@
+// A fault as the log records it, and the running totals.
+
+export enum FaultType {
+  ReadMiss,
+  WriteMiss,
+  /** The first write to a resident clean page, whatever its R bit. */
+  FirstWrite,
+  /** A read of a resident page with R=0. */
+  ReadUnreferenced,
+  /** A write to a resident modified page with R=0. */
+  WriteUnreferenced,
+}
+
+export const isMiss = (type: FaultType): boolean => type <= FaultType.WriteMiss;
+
+/** Pages are ids (see PageIndex). The pager reuses one record, so copy what you keep. */
+export interface Fault {
+  type: FaultType;
+  page: number;
+  /** NO_PAGE when nothing was evicted. */
+  evicted: number;
+  /** 1 if the evicted page was modified, else 0. */
+  writeBack: number;
+  /** The physical address. */
+  address: number;
+}
+
+export interface FaultSink {
+  add(fault: Readonly<Fault>): void;
+}
+
+export class Totals {
+  faults = 0;
+  misses = 0;
+  evictions = 0;
+  writeBacks = 0;
+}

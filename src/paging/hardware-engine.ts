@@ -1,0 +1,78 @@
+// The engine that takes real faults. The trampoline performs the accesses on protected memory until one
+// raises SIGSEGV; the pager serves what the kernel reported, and the same access is tried again.
+//
+// Page id n lives in slot n of the region, so any 64-bit page number and any page size will do.
+
+import { FaultTrap } from "../ffi/fault-trap.ts";
+import { FaultsUnavailable } from "../ffi/libc.ts";
+import { MACHINE_PAGE_SIZE, Mapping } from "../ffi/mapping.ts";
+import { VmmError } from "../support/errors.ts";
+import { MAX_DISTINCT_PAGES } from "../support/limits.ts";
+import { grouped } from "../support/text.ts";
+import { type Batch, pageOf } from "../trace/batch.ts";
+import type { Engine } from "./engine.ts";
+import type { FaultSink } from "./fault.ts";
+import { Pager, type PagerSettings } from "./pager.ts";
+import { RealMemory } from "./real-memory.ts";
+
+const MAX_REGION_BYTES = 2 ** 45;
+const MIN_SLOTS = 16;
+
+function withWayRound<T>(step: () => T): T {
+  try {
+    return step();
+  } catch (error) {
+    if (!(error instanceof FaultsUnavailable)) throw error;
+    throw new VmmError(error.message, "Add --engine simulated: it writes the same log without signals.");
+  }
+}
+
+export class HardwareEngine implements Engine {
+  readonly pager: Pager;
+  private readonly slotBytes: number;
+  private readonly region: Mapping;
+  private readonly trap: FaultTrap;
+
+  constructor(settings: PagerSettings, swapFile?: number) {
+    this.slotBytes = Math.ceil(settings.pageSize / MACHINE_PAGE_SIZE) * MACHINE_PAGE_SIZE;
+    const wanted = Math.min(this.slotBytes * MAX_DISTINCT_PAGES, MAX_REGION_BYTES);
+    this.region = withWayRound(() => Mapping.reserve(wanted, this.slotBytes * MIN_SLOTS));
+    this.pager = new Pager(settings, new RealMemory(this.region, this.slotBytes, swapFile));
+    this.trap = withWayRound(() => new FaultTrap(this.region));
+  }
+
+  get signals(): number {
+    return this.trap.record.signals;
+  }
+
+  run(batch: Batch, sink: FaultSink): void {
+    withWayRound(() => {
+      this.requireSlots(batch);
+      this.replay(batch, sink);
+    });
+  }
+
+  close(): void {
+    this.trap.close();
+    this.region.unmap();
+  }
+
+  private replay(batch: Batch, sink: FaultSink): void {
+    const { pager, slotBytes, trap } = this;
+    for (let at = 0; at < batch.count; ) {
+      at = trap.replay(batch, at, slotBytes);
+      if (at === batch.count) return;
+      const { offset, write } = trap.record;
+      pager.serve(Math.floor(offset / slotBytes), write, offset % slotBytes);
+      sink.add(pager.fault);
+    }
+  }
+
+  private requireSlots({ count, references }: Batch): void {
+    const slots = Math.floor(this.region.bytes / this.slotBytes);
+    for (let i = 0; i < count; i++) {
+      if (pageOf(references[i]) < slots) continue;
+      throw new FaultsUnavailable(`the address space has room for only ${grouped(slots)} pages of this size`);
+    }
+  }
+}

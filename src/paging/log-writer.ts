@@ -1,0 +1,88 @@
+// Formats log rows straight into bytes, because a long run writes millions of them.
+
+import { NO_PAGE } from "../policy/frames.ts";
+import type { Whole } from "../trace/page-index.ts";
+import type { Fault, FaultSink } from "./fault.ts";
+import type { PageNumbers } from "./log.ts";
+
+const BUFFER_BYTES = 2 ** 16;
+const MAX_ROW_BYTES = 80;
+const MAX_INT32 = 2 ** 31 - 1;
+const [TAB, LF, MINUS, ZERO, ONE, LOWER_X] = new TextEncoder().encode("\t\n-01x");
+const HEX_DIGITS = new TextEncoder().encode("0123456789abcdef");
+
+function putDecimal(bytes: Uint8Array, at: number, value: number): number {
+  let end = at + 1;
+  for (let bound = 10; bound <= value; bound *= 10) end++;
+  for (let place = end - 1, rest = value | 0; place >= at; place--) {
+    const higher = (rest / 10) | 0;
+    bytes[place] = ZERO + rest - higher * 10;
+    rest = higher;
+  }
+  return end;
+}
+
+function putHex(bytes: Uint8Array, at: number, value: number): number {
+  const end = at + Math.max(4, (35 - Math.clz32(value)) >> 2);
+  for (let place = end - 1, rest = value | 0; place >= at; place--, rest >>= 4)
+    bytes[place] = HEX_DIGITS[rest & 15];
+  return end;
+}
+
+function putText(bytes: Uint8Array, at: number, text: string): number {
+  for (let i = 0; i < text.length; i++) bytes[at + i] = text.charCodeAt(i);
+  return at + text.length;
+}
+
+function putPage(bytes: Uint8Array, at: number, page: Whole): number {
+  return typeof page === "number" && page <= MAX_INT32
+    ? putDecimal(bytes, at, page)
+    : putText(bytes, at, `${page}`);
+}
+
+function putGap(bytes: Uint8Array, at: number): number {
+  bytes[at] = TAB;
+  bytes[at + 1] = TAB;
+  return at + 2;
+}
+
+/** Writes what `logHeader` and `rowText` spell, many times faster. */
+export class LogWriter implements FaultSink {
+  private readonly bytes = new Uint8Array(BUFFER_BYTES);
+  private length: number;
+
+  constructor(
+    header: string,
+    private readonly pages: PageNumbers,
+    private readonly write: (bytes: Uint8Array) => void,
+  ) {
+    this.length = putText(this.bytes, 0, header);
+  }
+
+  add({ type, page, evicted, writeBack, address }: Readonly<Fault>): void {
+    if (this.length > BUFFER_BYTES - MAX_ROW_BYTES) this.flush();
+    const { bytes, pages } = this;
+    let at = this.length;
+    bytes[at++] = ZERO + type;
+    at = putGap(bytes, putPage(bytes, putGap(bytes, at), pages.numberOf(page)));
+    if (evicted === NO_PAGE) {
+      bytes[at++] = MINUS;
+      bytes[at++] = ONE;
+    } else {
+      at = putPage(bytes, at, pages.numberOf(evicted));
+    }
+    at = putGap(bytes, at);
+    bytes[at++] = ZERO + writeBack;
+    at = putGap(bytes, at);
+    bytes[at++] = ZERO;
+    bytes[at++] = LOWER_X;
+    at = address <= MAX_INT32 ? putHex(bytes, at, address) : putText(bytes, at, address.toString(16));
+    bytes[at++] = LF;
+    this.length = at;
+  }
+
+  flush(): void {
+    this.write(this.bytes.subarray(0, this.length));
+    this.length = 0;
+  }
+}

@@ -1,0 +1,44 @@
+// The log's text: three header lines, then a row for each fault.
+
+import { NO_PAGE } from "../policy/frames.ts";
+import type { Whole } from "../trace/page-index.ts";
+import type { Fault } from "./fault.ts";
+
+export const COLUMNS = ["type", "virt-page", "evicted-virt-page", "write-back", "phy-addr"] as const;
+
+/** A fault with its true page numbers. */
+export interface LogRow {
+  readonly type: number;
+  readonly page: Whole;
+  /** -1 when nothing was evicted. */
+  readonly evicted: Whole;
+  readonly writeBack: number;
+  readonly address: number;
+}
+
+export interface PageNumbers {
+  numberOf(id: number): Whole;
+}
+
+export function rowOf(fault: Readonly<Fault>, pages: PageNumbers): LogRow {
+  const evicted = fault.evicted === NO_PAGE ? NO_PAGE : pages.numberOf(fault.evicted);
+  return { ...fault, page: pages.numberOf(fault.page), evicted };
+}
+
+export function logHeader(pageSize: number, frames: number): string {
+  return `Page Size: ${pageSize}\nNum Frames: ${frames}\n${COLUMNS.join("\t")}\n`;
+}
+
+export function hexAddress(address: number): string {
+  return `0x${address.toString(16).padStart(4, "0")}`;
+}
+
+/** A row's fields as the log spells them. */
+export function rowFields({ type, page, evicted, writeBack, address }: LogRow): string[] {
+  return [`${type}`, `${page}`, `${evicted}`, `${writeBack}`, hexAddress(address)];
+}
+
+/** Without its line end. */
+export function rowText(row: LogRow): string {
+  return rowFields(row).join("\t\t");
+}

@@ -1,0 +1,121 @@
+// The fault rules. Both engines and the library serve every fault through this class.
+
+import { Frames, NO_FRAME, NO_PAGE, Protection } from "../policy/frames.ts";
+import { nextUses } from "../policy/opt.ts";
+import type { Policy, PolicySpec } from "../policy/policy.ts";
+import { VmmError } from "../support/errors.ts";
+import { pageOf } from "../trace/batch.ts";
+import { type Fault, FaultType, Totals } from "./fault.ts";
+
+export interface PagerSettings {
+  readonly policy: PolicySpec;
+  readonly frames: number;
+  readonly pageSize: number;
+  readonly seed: number;
+  /** From `futureOf`, for a policy that looks ahead. */
+  readonly future?: Int32Array;
+}
+
+/** What the rules ask of real memory. A simulation has none. */
+export interface PagedMemory {
+  /** The page's next access must fault. */
+  revoke(page: number): void;
+  evict(page: number, isModified: boolean): void;
+  load(page: number): void;
+  /** Always the last step of a fault. */
+  grant(page: number, protection: Protection): void;
+}
+
+export function futureOf(references: Int32Array, count: number, pageCount: number): Int32Array {
+  return nextUses(count, pageCount, (index) => pageOf(references[index]));
+}
+
+export class Pager {
+  readonly frames: Frames;
+  readonly policy: Policy;
+  readonly totals = new Totals();
+  /** The latest fault. */
+  readonly fault: Fault = { type: FaultType.ReadMiss, page: 0, evicted: NO_PAGE, writeBack: 0, address: 0 };
+  private readonly pageSize: number;
+  private readonly readOnlyAfterReadFault: boolean;
+
+  constructor(
+    settings: PagerSettings,
+    private readonly memory?: PagedMemory,
+  ) {
+    if (settings.frames * settings.pageSize > 2 ** 53) {
+      throw new VmmError(
+        "the frames may hold at most 2^53 bytes in all",
+        "Use fewer frames or smaller pages.",
+      );
+    }
+    this.pageSize = settings.pageSize;
+    this.readOnlyAfterReadFault = settings.policy.readOnlyAfterReadFault ?? false;
+    this.frames = new Frames(settings.frames, memory?.revoke.bind(memory));
+    this.policy = settings.policy.create({
+      frames: this.frames,
+      seed: settings.seed,
+      future: settings.future,
+    });
+  }
+
+  /** Does in software what the MMU does: checks the protection, and faults if it forbids. True on a fault. */
+  access(page: number, write: number, offset: number): boolean {
+    const frame = this.frames.frameOf(page);
+    if (frame !== NO_FRAME) {
+      this.policy.hit(frame);
+      if (this.frames.protection[frame] > write) return false;
+    }
+    this.serve(page, write, offset);
+    return true;
+  }
+
+  /** Serves an access that the page's protection forbids, and describes it in `fault`. */
+  serve(page: number, write: number, offset: number): void {
+    const { fault, frames } = this;
+    fault.page = page;
+    fault.evicted = NO_PAGE;
+    fault.writeBack = 0;
+
+    let frame = frames.frameOf(page);
+    if (frame === NO_FRAME) {
+      fault.type = write ? FaultType.WriteMiss : FaultType.ReadMiss;
+      frame = this.load(page);
+    } else if (write) {
+      fault.type = frames.modified[frame] ? FaultType.WriteUnreferenced : FaultType.FirstWrite;
+    } else {
+      fault.type = FaultType.ReadUnreferenced;
+    }
+
+    frames.modified[frame] |= write;
+    // A clean page stays read-only, because its first write must fault for M to be set.
+    const isWritable = this.readOnlyAfterReadFault ? write : frames.modified[frame];
+    frames.protection[frame] = Protection.Read + isWritable;
+    this.memory?.grant(page, frames.protection[frame]);
+
+    fault.address = frame * this.pageSize + offset;
+    this.totals.faults++;
+  }
+
+  private load(page: number): number {
+    const { frames } = this;
+    const frame = frames.used < frames.count ? frames.used++ : this.evictFor(page);
+    frames.load(frame, page);
+    this.policy.loaded(frame);
+    this.memory?.load(page);
+    this.totals.misses++;
+    return frame;
+  }
+
+  private evictFor(incoming: number): number {
+    const { fault, frames } = this;
+    const frame = this.policy.chooseVictim(incoming);
+    fault.evicted = frames.page[frame];
+    fault.writeBack = frames.modified[frame];
+    frames.unload(frame);
+    this.memory?.evict(fault.evicted, fault.writeBack === 1);
+    this.totals.evictions++;
+    this.totals.writeBacks += fault.writeBack;
+    return frame;
+  }
+}
