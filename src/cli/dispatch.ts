@@ -5,18 +5,20 @@ import { ClosedPipe } from "../io/output.ts";
 import { findPolicy, namesOf, POLICIES } from "../policy/table.ts";
 import { messageOf, VmmError } from "../support/errors.ts";
 import { unknownName } from "../support/suggest.ts";
-import { type Command, ExitCode, runCommand } from "./command.ts";
+import { parseArguments } from "./arguments.ts";
+import { type Command, ExitCode } from "./command.ts";
+import * as run from "./run.ts";
 import { clearStatus, consola, print, printLines } from "./terminal.ts";
 
-/** Each loads on demand, so that no command pays for another's code at start-up. */
+/** Each loads on demand, so that the main job pays for none of their code at start-up. */
 const SUBCOMMANDS = new Map<string, { summary: string; load(): Promise<{ command: Command }> }>([]);
 
 async function printHelp(name: string | undefined): Promise<ExitCode> {
   const { helpLines } = await import("./help.ts");
   const subcommand = SUBCOMMANDS.get(name ?? "");
-  const { command } = await (subcommand?.load() ?? import("./run.ts"));
+  const { command } = subcommand ? await subcommand.load() : run;
   const others = [...SUBCOMMANDS].map(([each, { summary }]) => [each, summary] as const);
-  printLines(helpLines(command, subcommand ? {} : { "Commands (each has --help)": others }));
+  printLines(await helpLines(command, subcommand ? {} : { "COMMANDS (each has --help)": others }));
   return ExitCode.Success;
 }
 
@@ -37,11 +39,11 @@ async function dispatch(args: readonly string[]): Promise<ExitCode> {
     return ExitCode.Success;
   }
   const subcommand = SUBCOMMANDS.get(first);
-  if (subcommand) return runCommand((await subcommand.load()).command, args.slice(1));
-  if (!first.startsWith("-") && !findPolicy(first)) {
+  if (!subcommand && !first.startsWith("-") && !findPolicy(first)) {
     throw unknownName("policy or command", first, [...namesOf(POLICIES), ...SUBCOMMANDS.keys()]);
   }
-  return runCommand((await import("./run.ts")).command, args);
+  const { command } = subcommand ? await subcommand.load() : run;
+  return command.run(parseArguments(command, subcommand ? args.slice(1) : args));
 }
 
 export async function main(args: readonly string[]): Promise<ExitCode> {

@@ -1,11 +1,10 @@
 // The flags that several commands share, and the reading of their values.
 
-import type { ParsedArgs } from "citty";
 import { Input } from "../io/input.ts";
 import { MAX_FRAMES, MAX_PAGE_SIZE, MAX_SEED, requireWhole } from "../support/limits.ts";
 import { DEFAULT_SEED } from "../support/random.ts";
 import { counted, quoted } from "../support/text.ts";
-import { FORMAT_NAMES, formatNamed } from "../trace/formats/table.ts";
+import { formatNamed } from "../trace/formats/table.ts";
 import { DEFAULT_PAGE_SIZE } from "../trace/parser.ts";
 import { TraceReader } from "../trace/reader.ts";
 import { showProgress } from "./progress.ts";
@@ -39,12 +38,16 @@ export const QUIET_FLAG = {
   quiet: { type: "boolean", alias: "q", description: "No summary and no progress" },
 } as const;
 
+export const TRACE_OPERAND = {
+  trace: { type: "positional", description: "A trace file, gzipped or not, or - for standard input" },
+} as const;
+
+export const POLICY_OPERAND = {
+  policy: { type: "positional", description: "A replacement policy, such as fifo or third" },
+} as const;
+
 export const TRACE_FLAGS = {
-  format: {
-    type: "string",
-    valueHint: "F",
-    description: `Trace format (default: detected): ${FORMAT_NAMES.join(", ")}`,
-  },
+  format: { type: "string", valueHint: "F", description: "Trace format (default: detected)" },
   pages: { type: "string", valueHint: "N", description: "Refuse page numbers from N up" },
 } as const;
 
@@ -52,7 +55,7 @@ export const PAGE_SIZE_FLAG = {
   "page-size": {
     type: "string",
     valueHint: "BYTES",
-    description: `Page size, such as 256 or 2M (default ${DEFAULT_PAGE_SIZE})`,
+    description: `Such as 256 or 2M (default ${DEFAULT_PAGE_SIZE})`,
   },
 } as const;
 
@@ -79,19 +82,21 @@ export function pageSizeFrom(text = `${DEFAULT_PAGE_SIZE}`): number {
   );
 }
 
-export function openTrace(
-  path: string,
-  flags: ParsedArgs<typeof TRACE_FLAGS>,
-  pageSize: number,
-): TraceReader {
+interface TraceArgs {
+  readonly trace: string;
+  readonly format?: string;
+  readonly pages?: string;
+}
+
+export function openTrace(args: TraceArgs, pageSize: number): TraceReader {
   const options = {
     pageSize,
-    format: flags.format === undefined ? undefined : formatNamed(flags.format),
+    format: args.format === undefined ? undefined : formatNamed(args.format),
     pageBound:
-      flags.pages === undefined ? undefined : wholeNumber("--pages", flags.pages, 1, Number.MAX_SAFE_INTEGER),
+      args.pages === undefined ? undefined : wholeNumber("--pages", args.pages, 1, Number.MAX_SAFE_INTEGER),
     warn: (message: string): void => consola.warn(message),
   };
-  const input = new Input(path);
+  const input = new Input(args.trace);
   const reader: TraceReader = new TraceReader(input, options, () =>
     showProgress(() => counted(reader.parser.accesses, "access", "accesses"), input.fractionRead()),
   );

@@ -1,31 +1,33 @@
-// The --help text, made from a command's own description of itself.
+// The --help text. citty lays out the arguments; the usage, lists and examples go around them.
 
-import { aliasOf, type Command } from "./command.ts";
+import { renderUsage } from "citty";
+import type { Command, Glossary } from "./command.ts";
 import { definitions, wrapped } from "./layout.ts";
 import { columns, painter } from "./terminal.ts";
 
-type Glossary = readonly (readonly [string, string])[];
-
-function flagGlossary(command: Command): Glossary {
-  return Object.entries(command.flags).map(([name, flag]) => {
-    const alias = aliasOf(flag);
-    return [
-      `${alias ? `-${alias}, ` : "    "}--${name} ${flag.valueHint ?? ""}`.trimEnd(),
-      flag.description ?? "",
-    ];
-  });
+/** citty colours by rules of its own, which overlook pipes, so its colours give way to ours. */
+async function argumentSections({ name, args }: Command): Promise<[title: string, lines: string[]][]> {
+  const text = Bun.stripANSI(await renderUsage({ meta: { name }, args })).replaceAll("(Required)", "");
+  const sections = text.matchAll(/^(ARGUMENTS|OPTIONS)\n\n((?:.+\n)+)/gm);
+  return [...sections].map(([, title, body]) => [title, body.trimEnd().split("\n")]);
 }
 
-export function helpLines(command: Command, extra: Readonly<Record<string, Glossary>> = {}): string[] {
+export async function helpLines(
+  command: Command,
+  extra: Readonly<Record<string, Glossary>>,
+): Promise<string[]> {
   const paint = painter();
   const width = columns();
-  const section = (title: string, lines: readonly string[]): string[] => ["", paint("bold", title), ...lines];
   const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
-  const glossaries = { ...extra, Flags: flagGlossary(command), ...command.glossaries };
+  const glossaries = Object.entries({ ...extra, ...command.glossaries });
+  const sections: [string, string[]][] = [
+    ["USAGE", indented(command.usage)],
+    ...(await argumentSections(command)),
+    ...glossaries.map(([title, rows]): [string, string[]] => [title, definitions(rows, width)]),
+    ["EXAMPLES", indented(command.examples)],
+  ];
   return [
     ...wrapped(command.description, width),
-    ...section("Usage", indented(command.usage)),
-    ...Object.entries(glossaries).flatMap(([title, rows]) => section(title, definitions(rows, width))),
-    ...section("Examples", indented(command.examples)),
+    ...sections.flatMap(([title, lines]) => ["", paint("bold", title), ...lines]),
   ];
 }

@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import { undoOnExit } from "../io/cleanup.ts";
 import { isStandardOutput, openOutput } from "../io/output.ts";
 import type { Engine } from "../paging/engine.ts";
+import { HardwareEngine } from "../paging/hardware-engine.ts";
 import { logHeader } from "../paging/log.ts";
 import { LogWriter } from "../paging/log-writer.ts";
 import { futureOf, type PagerSettings } from "../paging/pager.ts";
@@ -16,6 +17,7 @@ import { VmmError } from "../support/errors.ts";
 import { unknownName } from "../support/suggest.ts";
 import { counted, printable } from "../support/text.ts";
 import type { Batch } from "../trace/batch.ts";
+import { FORMATS } from "../trace/formats/table.ts";
 import type { TraceReader } from "../trace/reader.ts";
 import { defineCommand, ExitCode } from "./command.ts";
 import {
@@ -23,11 +25,13 @@ import {
   FRAMES_FLAG,
   openTrace,
   PAGE_SIZE_FLAG,
+  POLICY_OPERAND,
   pageSizeFrom,
   QUIET_FLAG,
   SEED_FLAG,
   seedFrom,
   TRACE_FLAGS,
+  TRACE_OPERAND,
 } from "./flags.ts";
 import { showProgress } from "./progress.ts";
 import { type Job, jobFrom, makeCourseFolder } from "./run-forms.ts";
@@ -54,9 +58,8 @@ function chooseEngine(policy: PolicySpec, asked: string | undefined, wantsSwap: 
   return engine;
 }
 
-async function startEngine(name: EngineName, settings: PagerSettings, swapPath?: string): Promise<Engine> {
+function startEngine(name: EngineName, settings: PagerSettings, swapPath?: string): Engine {
   if (name === "simulated") return new SimulatedEngine(settings);
-  const { HardwareEngine } = await import("../paging/hardware-engine.ts");
   if (swapPath === undefined) return new HardwareEngine(settings);
   const swap = new SwapFile(swapPath);
   undoOnExit(swap.remove);
@@ -93,19 +96,25 @@ function summary(job: Job, engineName: EngineName, engine: Engine, reader: Trace
 }
 
 export const command = defineCommand({
-  name: "run",
+  name: "vmm",
   description: "vmm pages real memory with mmap, mprotect and SIGSEGV, and logs each fault.",
   usage: [
     "vmm <policy> <trace> [out] [flags]",
     "vmm <1|2> <frames> <trace>    (the course's form: writes output/result-...)",
   ],
-  operands: ["policy", "trace", "[out]"],
-  flags: {
+  args: {
+    ...POLICY_OPERAND,
+    ...TRACE_OPERAND,
+    out: {
+      type: "positional",
+      required: false,
+      description: "Where the log goes (default: standard output)",
+    },
     ...FRAMES_FLAG,
     engine: {
       type: "string",
       valueHint: "E",
-      description: "hardware (real faults, the default where the policy allows) or simulated",
+      description: "hardware (the default where possible) or simulated",
     },
     ...TRACE_FLAGS,
     ...PAGE_SIZE_FLAG,
@@ -119,10 +128,11 @@ export const command = defineCommand({
     ...QUIET_FLAG,
   },
   glossaries: {
-    "Policies and their victims (* takes real faults)": POLICIES.map((policy) => [
+    "POLICIES AND THEIR VICTIMS (* takes real faults)": POLICIES.map((policy) => [
       `${policy.name}${policy.realFaults ? "*" : ""}${policy.courseNumber ? ` (${policy.courseNumber})` : ""}`,
       policy.summary,
     ]),
+    "TRACE FORMATS": FORMATS.map(({ name, example }) => [name, example]),
   },
   examples: [
     "vmm third in.txt out.txt",
@@ -131,24 +141,24 @@ export const command = defineCommand({
     "vmm clock gcc.trace.gz out.txt -f 64 --json",
   ],
 
-  async run(operands, flags) {
-    if (flags.quiet) beQuiet();
-    const job = jobFrom(operands, flags.frames);
+  async run(args) {
+    if (args.quiet) beQuiet();
+    const job = jobFrom(args._, args.frames);
     const { policy, frames } = job;
-    const engineName = chooseEngine(policy, flags.engine, flags.swap !== undefined);
-    const [pageSize, seed] = [pageSizeFrom(flags["page-size"]), seedFrom(flags.seed)];
-    if (flags.json && isStandardOutput(job.out)) {
+    const engineName = chooseEngine(policy, args.engine, args.swap !== undefined);
+    const [pageSize, seed] = [pageSizeFrom(args["page-size"]), seedFrom(args.seed)];
+    if (args.json && isStandardOutput(job.out)) {
       throw new VmmError("--json needs standard output to itself", "Name a file for the log, or /dev/null.");
     }
-    if (flags.swap !== undefined && resolve(flags.swap) === resolve(job.out)) {
+    if (args.swap !== undefined && resolve(args.swap) === resolve(job.out)) {
       throw new VmmError("the swap file and the output are the same file", "Give --swap another name.");
     }
 
-    const reader = openTrace(job.trace, flags, pageSize);
+    const reader = openTrace({ ...args, trace: job.trace }, pageSize);
     if (job.isCourseForm) makeCourseFolder();
     const output = openOutput(job.out, reader.input);
     const { batches, future } = await accessesFor(policy, reader);
-    const engine = await startEngine(engineName, { policy, frames, pageSize, seed, future }, flags.swap);
+    const engine = startEngine(engineName, { policy, frames, pageSize, seed, future }, args.swap);
     const log = new LogWriter(logHeader(pageSize, frames), reader.parser.pages, (bytes) => {
       if (job.out === "-") clearStatus();
       output.write(bytes);
@@ -167,7 +177,7 @@ export const command = defineCommand({
     engine.close();
     output.commit();
 
-    if (flags.json)
+    if (args.json)
       print(`${toJson({ ...result, pages: pages.count, pageSize, format: format?.name ?? null })}\n`);
     else consola.info(summary(job, engineName, engine, reader));
     return ExitCode.Success;

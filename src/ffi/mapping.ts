@@ -2,7 +2,6 @@
 
 import { FFIType, type Pointer, toArrayBuffer } from "bun:ffi";
 import { VmmError } from "../support/errors.ts";
-import { grouped } from "../support/text.ts";
 import { bindLibc, checked, describeErrno, Errno, errno, FaultsUnavailable } from "./libc.ts";
 
 /** The only base page size that x86-64 has. */
@@ -18,6 +17,7 @@ const MAP_PRIVATE = 0x2;
 const MAP_FIXED = 0x10;
 const MAP_ANONYMOUS = 0x20;
 const MAP_NORESERVE = 0x4000;
+const MADV_RANDOM = 1;
 const MADV_DONTNEED = 4;
 const MADV_NOHUGEPAGE = 15;
 const MS_ASYNC = 1;
@@ -45,7 +45,7 @@ export class Mapping {
     const flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
     const start = libc().mmap(null, bytes, Prot.None, flags, -1, 0);
     if (Number(start) === -1 && bytes / 2 >= leastBytes) return Mapping.reserve(bytes / 2, leastBytes);
-    const mapping = new Mapping(checked(`mmap of ${grouped(bytes)} bytes`, start), bytes);
+    const mapping = new Mapping(checked("mmap", start), bytes);
     mapping.prepare();
     return mapping;
   }
@@ -75,6 +75,11 @@ export class Mapping {
       );
     }
     checked("mprotect", result);
+  }
+
+  /** Gives a range a harmless flag, so that the kernel never merges it with neighbours that lack it. */
+  setApart(offset: number, length: number): void {
+    checked("madvise", this.libc.madvise(this.at(offset), length, MADV_RANDOM));
   }
 
   /** Gives the memory back to the kernel. */

@@ -1,18 +1,19 @@
 // Undoes half-finished work, such as a temporary file, when the process exits or is interrupted.
 
-import { existsSync, readFileSync } from "node:fs";
-
-const STATUS_FILE = "/proc/self/status";
+import { readFileSync } from "node:fs";
 
 /** Under nohup a hang-up is ignored, and listening for it would undo that. It is the mask's lowest bit. */
 function ignoresHangUp(): boolean {
-  return existsSync(STATUS_FILE) && /^SigIgn:.*[13579bdf]$/m.test(readFileSync(STATUS_FILE, "latin1"));
+  try {
+    const status = readFileSync("/proc/self/status", "utf8");
+    return "13579bdf".includes(status[status.indexOf("\n", status.indexOf("SigIgn:")) - 1]);
+  } catch {
+    return false;
+  }
 }
 
-const INTERRUPTS: NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGQUIT"];
-if (!ignoresHangUp()) INTERRUPTS.push("SIGHUP");
-
 const pending = new Set<() => void>();
+let isListening = false;
 
 function runPending(): void {
   for (const undo of [...pending].reverse()) undo();
@@ -21,21 +22,21 @@ function runPending(): void {
 
 function interrupt(signal: NodeJS.Signals): void {
   runPending();
-  listen("off");
   // Dying of the signal, and not by exit, tells a shell script to stop too.
+  process.off(signal, interrupt);
   process.kill(process.pid, signal);
 }
 
-function listen(change: "on" | "off"): void {
-  process[change]("exit", runPending);
-  for (const signal of INTERRUPTS) process[change](signal, interrupt);
+function listen(): void {
+  process.on("exit", runPending);
+  for (const signal of ["SIGINT", "SIGTERM", "SIGQUIT"]) process.on(signal, interrupt);
+  if (!ignoresHangUp()) process.on("SIGHUP", interrupt);
+  isListening = true;
 }
 
 /** Runs `undo` if the process ends before the returned function is called. */
 export function undoOnExit(undo: () => void): () => void {
-  if (pending.size === 0) listen("on");
+  if (!isListening) listen();
   pending.add(undo);
-  return () => {
-    if (pending.delete(undo) && pending.size === 0) listen("off");
-  };
+  return () => pending.delete(undo);
 }

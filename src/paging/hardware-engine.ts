@@ -17,6 +17,11 @@ import { RealMemory } from "./real-memory.ts";
 
 const MAX_REGION_BYTES = 2 ** 45;
 const MIN_SLOTS = 16;
+/**
+ * This many slots each stay a mapping of their own, which spares every mprotect the splitting and merging
+ * of mappings. More would eat into vm.max_map_count.
+ */
+const SEPARATE_SLOTS = 4096;
 
 function withWayRound<T>(step: () => T): T {
   try {
@@ -32,6 +37,7 @@ export class HardwareEngine implements Engine {
   private readonly slotBytes: number;
   private readonly region: Mapping;
   private readonly trap: FaultTrap;
+  private slotsInUse = 0;
 
   constructor(settings: PagerSettings, swapFile?: number) {
     this.slotBytes = Math.ceil(settings.pageSize / MACHINE_PAGE_SIZE) * MACHINE_PAGE_SIZE;
@@ -47,7 +53,7 @@ export class HardwareEngine implements Engine {
 
   run(batch: Batch, sink: FaultSink): void {
     withWayRound(() => {
-      this.requireSlots(batch);
+      this.prepareSlots(batch);
       this.replay(batch, sink);
     });
   }
@@ -68,11 +74,17 @@ export class HardwareEngine implements Engine {
     }
   }
 
-  private requireSlots({ count, references }: Batch): void {
-    const slots = Math.floor(this.region.bytes / this.slotBytes);
+  private prepareSlots({ count, references }: Batch): void {
     for (let i = 0; i < count; i++) {
-      if (pageOf(references[i]) < slots) continue;
-      throw new FaultsUnavailable(`the address space has room for only ${grouped(slots)} pages of this size`);
+      while (pageOf(references[i]) >= this.slotsInUse) this.prepareSlot(this.slotsInUse++);
     }
+  }
+
+  private prepareSlot(slot: number): void {
+    const { region, slotBytes } = this;
+    if ((slot + 1) * slotBytes > region.bytes) {
+      throw new FaultsUnavailable(`the address space has room for only ${grouped(slot)} pages of this size`);
+    }
+    if (slot < SEPARATE_SLOTS && slot % 2 === 1) region.setApart(slot * slotBytes, slotBytes);
   }
 }

@@ -7,8 +7,6 @@ import { grown } from "../support/grow.ts";
 import type { PagedMemory } from "./pager.ts";
 
 const PROT_OF = [Prot.None, Prot.Read, Prot.ReadWrite] as const;
-/** One call may span this many pages that are inaccessible already. Wider gaps take longer to check. */
-const MAX_GAP_PAGES = 32;
 
 export class RealMemory implements PagedMemory {
   /** By page: the protection that the kernel has now. */
@@ -74,24 +72,20 @@ export class RealMemory implements PagedMemory {
     this.applied[page] = protection;
   }
 
+  /** Only direct neighbours share a call: spanning a gap saves calls but costs more in TLB flushes. */
   private applyRevocations(): void {
     const { revoked, pageBytes } = this;
     if (revoked.length > 1) revoked.sort((a, b) => a - b);
     for (let i = 0; i < revoked.length; ) {
       const first = revoked[i];
       let last = first;
-      for (; i < revoked.length && this.isClosedBetween(last, revoked[i]); i++) {
+      // A victim that lost R earlier in the same sweep is listed twice.
+      for (; i < revoked.length && revoked[i] <= last + 1; i++) {
         last = revoked[i];
         this.applied[last] = Protection.None;
       }
       this.mapping.protect(first * pageBytes, (last - first + 1) * pageBytes, Prot.None);
     }
     revoked.length = 0;
-  }
-
-  private isClosedBetween(low: number, high: number): boolean {
-    if (high - low > MAX_GAP_PAGES) return false;
-    for (let page = low + 1; page < high; page++) if (this.applied[page] !== Protection.None) return false;
-    return true;
   }
 }

@@ -1,6 +1,7 @@
 // Numbers, lists and other people's text, as vmm's messages show them.
 
-const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+/** Control characters, line separators and the marks that reverse the direction of text. */
+const UNPRINTABLE = /[^ -~\u00a0-\u2027\u202f-\u2065\u206a-\uffff]/g;
 const SHORT_ESCAPES: Record<string, string> = { "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 
 /** Escapes whatever a terminal would obey instead of show. */
@@ -21,7 +22,7 @@ export function quoted(text: string): string {
 
 /** 1234567 as "1,234,567", whatever the locale. */
 export function grouped(value: number | bigint): string {
-  return String(value).replace(/\B(?=(\d{3})+$)/g, ",");
+  return value < 1000 ? `${value}` : `${value}`.replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 export function counted(count: number, singular: string, plural = `${singular}s`): string {

@@ -22,7 +22,7 @@ export class PageIndex {
   private readonly wideNumbers = new Map<number, bigint>();
 
   // Three lookups, by the size of the page number. Each holds id + 1, so that zero means "new".
-  private readonly direct = new Int32Array(DIRECT_PAGES);
+  private direct = new Int32Array(64);
   private hashed = new Int32Array(64);
   private hashedCount = 0;
   private readonly wide = new Map<bigint, number>();
@@ -30,9 +30,8 @@ export class PageIndex {
   idOf(page: Whole): number {
     if (typeof page === "bigint") return this.wideId(page);
     if (page >= DIRECT_PAGES) return this.hashedId(page);
-    const slot = page | 0;
-    if (this.direct[slot] === 0) this.direct[slot] = this.add(page) + 1;
-    return this.direct[slot] - 1;
+    const known = page < this.direct.length ? this.direct[page | 0] : 0;
+    return known === 0 ? this.addDirect(page) : known - 1;
   }
 
   numberOf(id: number): Whole {
@@ -50,6 +49,13 @@ export class PageIndex {
     if (this.count === this.numbers.length) this.numbers = grown(this.numbers, this.count + 1);
     this.numbers[this.count] = page;
     return this.count++;
+  }
+
+  private addDirect(page: number): number {
+    if (page >= this.direct.length) this.direct = grown(this.direct, page + 1);
+    const id = this.add(page);
+    this.direct[page] = id + 1;
+    return id;
   }
 
   private hashedId(page: number): number {
