@@ -26,8 +26,11 @@ const compile = {
 
 mkdirSync(".cache", { recursive: true });
 await Bun.build({
-  entrypoints: ["src/main.ts"],
-  define: { EMBEDDED_TRAMPOLINE: JSON.stringify(await compileTrampoline()) },
+  entrypoints: ["src/main.ts", "src/analysis/compare/sweep-worker.ts"],
+  define: {
+    EMBEDDED_TRAMPOLINE: JSON.stringify(await compileTrampoline()),
+    EMBEDDED_SWEEP_WORKER: JSON.stringify("./analysis/compare/sweep-worker.js"),
+  },
   format: "esm",
   splitting: true,
   bytecode: true,

@@ -11,7 +11,9 @@ import * as run from "./run.ts";
 import { clearStatus, consola, print, printLines } from "./terminal.ts";
 
 /** Each loads on demand, so that the main job pays for none of their code at start-up. */
-const SUBCOMMANDS = new Map<string, { summary: string; load(): Promise<{ command: Command }> }>([]);
+const SUBCOMMANDS = new Map<string, { summary: string; load(): Promise<{ command: Command }> }>([
+  ["compare", { summary: "every policy at several frame counts", load: () => import("./compare.ts") }],
+]);
 
 async function printHelp(name: string | undefined): Promise<ExitCode> {
   const { helpLines } = await import("./help.ts");

@@ -1,6 +1,8 @@
 // The flags that several commands share, and the reading of their values.
 
 import { Input } from "../io/input.ts";
+import type { PolicySpec } from "../policy/policy.ts";
+import { policyNamed } from "../policy/table.ts";
 import { MAX_FRAMES, MAX_PAGE_SIZE, MAX_SEED, requireWhole } from "../support/limits.ts";
 import { DEFAULT_SEED } from "../support/random.ts";
 import { counted, quoted } from "../support/text.ts";
@@ -39,11 +41,15 @@ export const QUIET_FLAG = {
 } as const;
 
 export const TRACE_OPERAND = {
-  trace: { type: "positional", description: "A trace file, gzipped or not, or - for standard input" },
+  trace: {
+    type: "positional",
+    required: true,
+    description: "A trace file, gzipped or not, or - for standard input",
+  },
 } as const;
 
 export const POLICY_OPERAND = {
-  policy: { type: "positional", description: "A replacement policy, such as fifo or third" },
+  policy: { type: "positional", required: true, description: "A replacement policy, such as fifo or third" },
 } as const;
 
 export const TRACE_FLAGS = {
@@ -65,6 +71,10 @@ export function wholeNumber(name: string, text: string, min: number, max: number
 
 export function framesFrom(text = `${DEFAULT_FRAMES}`, name = "--frames"): number {
   return wholeNumber(name, text, 1, MAX_FRAMES);
+}
+
+export function policiesFrom(list: string): PolicySpec[] {
+  return [...new Set(list.split(",").map((name) => policyNamed(name.trim())))];
 }
 
 export function seedFrom(text = `${DEFAULT_SEED}`): number {

@@ -82,7 +82,7 @@ async function accessesFor(
       await breathe();
     }
   }
-  return { batches: batches(), future: futureOf(trace.references, trace.count, trace.pages.count) };
+  return { batches: batches(), future: futureOf(trace) };
 }
 
 function summary(job: Job, engineName: EngineName, engine: Engine, reader: TraceReader): string {

@@ -5,6 +5,7 @@ import { nextUses } from "../policy/opt.ts";
 import type { Policy, PolicySpec } from "../policy/policy.ts";
 import { VmmError } from "../support/errors.ts";
 import { pageOf } from "../trace/batch.ts";
+import type { HeldTrace } from "../trace/held-trace.ts";
 import { type Fault, FaultType, Totals } from "./fault.ts";
 
 export interface PagerSettings {
@@ -26,8 +27,8 @@ export interface PagedMemory {
   grant(page: number, protection: Protection): void;
 }
 
-export function futureOf(references: Int32Array, count: number, pageCount: number): Int32Array {
-  return nextUses(count, pageCount, (index) => pageOf(references[index]));
+export function futureOf({ references, count, pages }: HeldTrace): Int32Array {
+  return nextUses(count, pages.count, (index) => pageOf(references[index]));
 }
 
 export class Pager {

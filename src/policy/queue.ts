@@ -1,71 +1,68 @@
 // A queue of small integers (frames or pages) with constant-time removal from anywhere.
-// It is a doubly linked ring in one typed array, so an access allocates nothing.
+// It is a doubly linked ring in typed arrays, so an access allocates nothing. The methods call few others,
+// because the compiler inlines only a few levels deep.
 
 import { grown } from "../support/grow.ts";
 
 /** What `oldest`, `newer` and the like return when there is no such item. */
 export const END = -1;
 
-// An item's two links sit side by side at its slot, and hold slots. Slot 0 stays unused, so that
-// a zero link means "not queued". END has a slot too: it closes the ring.
-const OLDER = 0;
-const NEWER = 1;
-const slotOf = (item: number): number => (item + 2) << 1;
-const itemAt = (slot: number): number => (slot >> 1) - 2;
-const END_SLOT = slotOf(END);
+// An item's links are at its node, and hold nodes. Node 0 stays unused, so that a zero link means
+// "not queued". END has a node too: it closes the ring.
+const FIRST_NODE = 2;
+const END_NODE = END + FIRST_NODE;
 
 export class Queue {
   size = 0;
-  private links = new Int32Array(64);
+  private olderNode = new Int32Array(16);
+  private newerNode = new Int32Array(16);
 
   constructor() {
-    this.links[END_SLOT + OLDER] = END_SLOT;
-    this.links[END_SLOT + NEWER] = END_SLOT;
+    this.olderNode[END_NODE] = END_NODE;
+    this.newerNode[END_NODE] = END_NODE;
   }
 
   has(item: number): boolean {
-    const slot = slotOf(item);
-    return slot < this.links.length && this.links[slot + NEWER] !== 0;
+    const node = item + FIRST_NODE;
+    return node < this.newerNode.length && this.newerNode[node] !== 0;
   }
 
   newer(item: number): number {
-    return itemAt(this.links[slotOf(item) + NEWER]);
+    return this.newerNode[item + FIRST_NODE] - FIRST_NODE;
   }
 
   older(item: number): number {
-    return itemAt(this.links[slotOf(item) + OLDER]);
+    return this.olderNode[item + FIRST_NODE] - FIRST_NODE;
   }
 
   oldest(): number {
-    return this.newer(END);
+    return this.newerNode[END_NODE] - FIRST_NODE;
   }
 
   newest(): number {
-    return this.older(END);
+    return this.olderNode[END_NODE] - FIRST_NODE;
   }
 
   /** Puts `item` just after `older`, or at the oldest end when that is END. */
   insertAfter(older: number, item: number): void {
-    const slot = slotOf(item);
-    if (slot >= this.links.length) this.links = grown(this.links, slot + 2);
-    const { links } = this;
-    const olderSlot = slotOf(older);
-    const newerSlot = links[olderSlot + NEWER];
-    links[slot + OLDER] = olderSlot;
-    links[slot + NEWER] = newerSlot;
-    links[olderSlot + NEWER] = slot;
-    links[newerSlot + OLDER] = slot;
+    const node = item + FIRST_NODE;
+    if (node >= this.newerNode.length) this.makeRoomFor(node);
+    const before = older + FIRST_NODE;
+    const after = this.newerNode[before];
+    this.olderNode[node] = before;
+    this.newerNode[node] = after;
+    this.newerNode[before] = node;
+    this.olderNode[after] = node;
     this.size++;
   }
 
   remove(item: number): number {
-    const { links } = this;
-    const slot = slotOf(item);
-    const olderSlot = links[slot + OLDER];
-    const newerSlot = links[slot + NEWER];
-    links[olderSlot + NEWER] = newerSlot;
-    links[newerSlot + OLDER] = olderSlot;
-    links[slot + NEWER] = 0;
+    const node = item + FIRST_NODE;
+    const before = this.olderNode[node];
+    const after = this.newerNode[node];
+    this.newerNode[before] = after;
+    this.olderNode[after] = before;
+    this.newerNode[node] = 0;
     this.size--;
     return item;
   }
@@ -84,5 +81,10 @@ export class Queue {
     const items: number[] = [];
     for (let item = this.oldest(); item !== END; item = this.newer(item)) items.push(item);
     return items;
+  }
+
+  private makeRoomFor(node: number): void {
+    this.olderNode = grown(this.olderNode, node + 1);
+    this.newerNode = grown(this.newerNode, node + 1);
   }
 }

@@ -37,6 +37,18 @@ export class BatchBuilder implements Batch {
     this.lines[index] = this.line;
   }
 
+  /** Starts the batch with the `count` page numbers that are in `references`: reads, one to a line. */
+  addPageLines(count: number): void {
+    const { references, lines, pages, line } = this;
+    for (let i = 0; i < count; i++) {
+      references[i] = referenceTo(pages.idOf(references[i]), 0);
+      lines[i] = line + i;
+    }
+    this.offsets.fill(0, 0, count);
+    this.count = count;
+    this.line += count;
+  }
+
   addAddress(address: Whole, write: number): void {
     if (typeof address === "bigint") {
       const pageSize = BigInt(this.pageSize);

@@ -16,6 +16,7 @@ const LOWER_CASE_BIT = 32;
 // Numbers with no more digits than these are below 2^53, so a double holds them exactly.
 const EXACT_DECIMAL_DIGITS = 15;
 const EXACT_HEX_DIGITS = 13;
+const INT32_DIGITS = 9;
 
 /** Those from `Space` up always end a field. */
 enum Kind {
@@ -130,6 +131,25 @@ export class Fields {
       return this.rareNumber(what, false);
     this.at = at;
     return value;
+  }
+
+  /** Reads lines that hold a small decimal and nothing else, as most long traces do. Returns how many. */
+  bareNumberLines(numbers: Int32Array, end: number): number {
+    const { bytes } = this;
+    let count = 0;
+    let start = this.at;
+    while (start < end) {
+      let at = start;
+      let value = 0;
+      for (let digit = bytes[at] - ZERO; digit >= 0 && digit <= 9; digit = bytes[++at] - ZERO) {
+        value = (Math.imul(value, 10) + digit) | 0;
+      }
+      if (bytes[at] !== LF || at === start || at - start > INT32_DIGITS) break;
+      numbers[count++] = value;
+      start = at + 1;
+    }
+    this.startLine(start);
+    return count;
   }
 
   /** With or without `0x`. */

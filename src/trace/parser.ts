@@ -72,6 +72,8 @@ export class TraceParser {
 
   private readRun(format: TraceFormat, end: number): void {
     try {
+      // A page out of bounds needs the slower path, which knows its place in the line.
+      if (this.options.pageBound === undefined) format.readPlainLines?.(this.fields, this.batch, end);
       this.readAccesses(format, end);
     } catch (error) {
       throw error instanceof FieldError ? lineError(this.place(), this.fields, format, error) : error;

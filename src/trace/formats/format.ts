@@ -17,6 +17,8 @@ export interface TraceFormat {
   readonly isList?: boolean;
   /** Reads one access. The cursor is at its first field. */
   read(fields: Fields, batch: BatchBuilder): void;
+  /** A faster way through plain lines, from the start of a run until `end` or the first line that is not plain. */
+  readPlainLines?(fields: Fields, batch: BatchBuilder, end: number): void;
 }
 
 export const READ = 0;

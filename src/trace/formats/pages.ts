@@ -11,4 +11,7 @@ export const pages: TraceFormat = {
   read(fields, batch) {
     batch.add(fields.decimal("page"), 0, READ, 0);
   },
+  readPlainLines(fields, batch, end) {
+    batch.addPageLines(fields.bareNumberLines(batch.references, end));
+  },
 };
