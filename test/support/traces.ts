@@ -1,0 +1,57 @@
+// Random traces, and ways to run the modules on them.
+
+import * as fc from "fast-check";
+import { HardwareEngine } from "../../src/paging/hardware-engine.ts";
+import { logHeader } from "../../src/paging/log.ts";
+import { LogWriter } from "../../src/paging/log-writer.ts";
+import { futureOf } from "../../src/paging/pager.ts";
+import { SimulatedEngine } from "../../src/paging/simulated-engine.ts";
+import { policyNamed } from "../../src/policy/table.ts";
+import { holdText } from "../../src/trace/held-trace.ts";
+import { TraceParser } from "../../src/trace/parser.ts";
+
+export const forAll = (numRuns, ...rest) => fc.assert(fc.property(...rest), { seed: 473, numRuns });
+
+export const anyFrames = fc.integer({ min: 1, max: 16 });
+
+export const anyAccesses = fc.integer({ min: 2, max: 24 }).chain((pages) =>
+  fc.array(
+    fc.record({
+      write: fc.boolean(),
+      page: fc.nat(pages - 1),
+      word: fc.constantFrom(0, 1, 517, 1023),
+      value: fc.integer(),
+    }),
+    { minLength: 500, maxLength: 700 },
+  ),
+);
+
+export const courseText = (accesses) =>
+  accesses
+    .map(({ write, page, word, value }) => `${write ? "write" : "read"} ${page} ${word} ${value}\n`)
+    .join("");
+
+export const held = (text, options = {}) =>
+  holdText(text, new TraceParser({ name: "t", pageSize: 4096, ...options }));
+
+export function runEngine(engineName, policyName, frames, trace, swapFile) {
+  const settings = {
+    policy: policyNamed(policyName),
+    frames,
+    pageSize: 4096,
+    seed: 1,
+    future: futureOf(trace),
+  };
+  const engine = new (engineName === "hardware" ? HardwareEngine : SimulatedEngine)(settings, swapFile);
+  let log = "";
+  const writer = new LogWriter(logHeader(4096, frames), trace.pages, (bytes) => {
+    log += new TextDecoder().decode(bytes);
+  });
+  engine.run(trace, writer);
+  writer.flush();
+  const { signals } = engine;
+  engine.close();
+  return { log, signals, ...engine.pager.totals };
+}
+
+export const rowsOf = (log) => log.split("\n").slice(3, -1);
