@@ -13,6 +13,10 @@ import { clearStatus, consola, print, printLines } from "./terminal.ts";
 /** Each loads on demand, so that the main job pays for none of their code at start-up. */
 const SUBCOMMANDS = new Map<string, { summary: string; load(): Promise<{ command: Command }> }>([
   ["compare", { summary: "every policy at several frame counts", load: () => import("./compare.ts") }],
+  ["explain", { summary: "each access, and why each victim went", load: () => import("./explain.ts") }],
+  ["check", { summary: "find and explain the first mistake in a log", load: () => import("./check.ts") }],
+  ["gen", { summary: "write a seeded trace", load: () => import("./gen.ts") }],
+  ["grade", { summary: "test a solution to the course's project", load: () => import("./grade.ts") }],
 ]);
 
 async function printHelp(name: string | undefined): Promise<ExitCode> {

@@ -1,6 +1,7 @@
 // The flags that several commands share, and the reading of their values.
 
 import { Input } from "../io/input.ts";
+import type { Totals } from "../paging/fault.ts";
 import type { PolicySpec } from "../policy/policy.ts";
 import { policyNamed } from "../policy/table.ts";
 import { MAX_FRAMES, MAX_PAGE_SIZE, MAX_SEED, requireWhole } from "../support/limits.ts";
@@ -12,7 +13,7 @@ import { TraceReader } from "../trace/reader.ts";
 import { showProgress } from "./progress.ts";
 import { consola } from "./terminal.ts";
 
-const DEFAULT_FRAMES = 4;
+export const DEFAULT_FRAMES = 4;
 const SIZE_UNITS: Record<string, number> = { k: 2 ** 10, m: 2 ** 20, g: 2 ** 30 };
 
 export const FRAMES_FLAG = {
@@ -117,4 +118,11 @@ export function openTrace(args: TraceArgs, pageSize: number): TraceReader {
 export function describeTrace({ parser }: TraceReader): string {
   const format = parser.format ? `${parser.format.name} format` : "empty trace";
   return `${counted(parser.accesses, "access", "accesses")} (${format})`;
+}
+
+export function describeTotals({ faults, misses, evictions, writeBacks }: Totals): string {
+  return (
+    `${counted(faults, "fault")}, ${counted(misses, "miss", "misses")}, ` +
+    `${counted(evictions, "eviction")}, ${counted(writeBacks, "write-back")}`
+  );
 }

@@ -1,16 +1,14 @@
 // The main job has two command forms. This tells them apart, and says where each reads and writes.
 
 import { existsSync, mkdirSync, readdirSync, rmdirSync } from "node:fs";
-import { basename } from "node:path";
 import { undoOnExit } from "../io/cleanup.ts";
 import { attempt } from "../io/system-error.ts";
+import { COURSE_FOLDER, courseLogPath } from "../paging/log.ts";
 import type { PolicySpec } from "../policy/policy.ts";
 import { policyNamed } from "../policy/table.ts";
 import { VmmError } from "../support/errors.ts";
 import { printable } from "../support/text.ts";
 import { framesFrom } from "./flags.ts";
-
-const COURSE_FOLDER = "output";
 
 export interface Job {
   readonly policy: PolicySpec;
@@ -39,7 +37,7 @@ export function jobFrom([policyName, second, third]: readonly string[], framesFl
   if (framesFlag !== undefined) {
     throw new VmmError("the course's form has its frame count already", "Leave out --frames.");
   }
-  const out = `${COURSE_FOLDER}/result-${policyName}-${second}-${basename(third)}`;
+  const out = courseLogPath(policyName, second, third);
   return {
     policy,
     frames: framesFrom(second, "the number of frames"),

@@ -21,6 +21,7 @@ import { FORMATS } from "../trace/formats/table.ts";
 import type { TraceReader } from "../trace/reader.ts";
 import { defineCommand, ExitCode } from "./command.ts";
 import {
+  describeTotals,
   describeTrace,
   FRAMES_FLAG,
   openTrace,
@@ -86,11 +87,9 @@ async function accessesFor(
 }
 
 function summary(job: Job, engineName: EngineName, engine: Engine, reader: TraceReader): string {
-  const { faults, misses, evictions, writeBacks } = engine.pager.totals;
   return (
     `${job.policy.name}, ${counted(job.frames, "frame")}, ${engineName} engine: ${describeTrace(reader)}, ` +
-    `${counted(faults, "fault")}, ${counted(misses, "miss", "misses")}, ` +
-    `${counted(evictions, "eviction")}, ${counted(writeBacks, "write-back")}` +
+    describeTotals(engine.pager.totals) +
     (job.isCourseForm ? ` -> ${printable(job.out)}` : "")
   );
 }

@@ -5,11 +5,10 @@ import { type Pointer, ptr, read } from "bun:ffi";
 import { VmmError } from "../support/errors.ts";
 import type { Batch } from "../trace/batch.ts";
 import { FaultRecord, MAX_REGIONS, RECORD_BYTES } from "./fault-record.ts";
-import { bindLibc, checked } from "./libc.ts";
+import { bindLibc, checked, Signal } from "./libc.ts";
 import type { Mapping } from "./mapping.ts";
 import { trampoline } from "./trampoline.ts";
 
-const SIGSEGV = 11;
 const SIG_UNBLOCK = 1;
 const SA_SIGINFO = 0x4n;
 const SA_NODEFER = 0x4000_0000n;
@@ -35,19 +34,19 @@ function installHandler(): void {
   const action = new BigUint64Array(SIGACTION_WORDS);
   action[0] = BigInt(Number(trampoline().symbols.vmm_handler()));
   action[FLAGS_WORD] = SA_SIGINFO | SA_NODEFER;
-  checked("sigaction", libc().sigaction(SIGSEGV, action, previousAction()));
+  checked("sigaction", libc().sigaction(Signal.Segv, action, previousAction()));
   // A parent may have left SIGSEGV blocked, and then the first fault would be fatal.
-  const justSegv = new BigUint64Array(16).fill(1n << BigInt(SIGSEGV - 1), 0, 1);
+  const justSegv = new BigUint64Array(16).fill(1n << BigInt(Signal.Segv - 1), 0, 1);
   checked("sigprocmask", libc().sigprocmask(SIG_UNBLOCK, justSegv, null));
   isInstalled = true;
 }
 
 function restoreHandler(): void {
   const current = new BigUint64Array(SIGACTION_WORDS);
-  checked("sigaction", libc().sigaction(SIGSEGV, null, current));
+  checked("sigaction", libc().sigaction(Signal.Segv, null, current));
   // A handler installed after ours passes faults on to ours, so then ours has to stay.
   if (read.ptr(ptr(current)) !== trampoline().symbols.vmm_handler()) return;
-  checked("sigaction", libc().sigaction(SIGSEGV, previousAction(), null));
+  checked("sigaction", libc().sigaction(Signal.Segv, previousAction(), null));
   isInstalled = false;
 }
 

@@ -10,6 +10,13 @@ export enum Errno {
   Invalid = 22,
 }
 
+export enum Signal {
+  Kill = 9,
+  Segv = 11,
+  Continue = 18,
+  FileTooLarge = 25,
+}
+
 /** Real faults cannot be had here. The engine that meets this adds the way round it. */
 export class FaultsUnavailable extends VmmError {}
 

@@ -2,13 +2,16 @@
 
 import { NO_PAGE } from "../policy/frames.ts";
 import type { Whole } from "../trace/page-index.ts";
-import type { Fault } from "./fault.ts";
+import type { Fault, FaultType } from "./fault.ts";
 
 export const COLUMNS = ["type", "virt-page", "evicted-virt-page", "write-back", "phy-addr"] as const;
+export const HEADER_LINES = 3;
+
+export type Column = (typeof COLUMNS)[number];
 
 /** A fault with its true page numbers. */
 export interface LogRow {
-  readonly type: number;
+  readonly type: FaultType;
   readonly page: Whole;
   /** -1 when nothing was evicted. */
   readonly evicted: Whole;
@@ -27,6 +30,13 @@ export function rowOf(fault: Readonly<Fault>, pages: PageNumbers): LogRow {
 
 export function logHeader(pageSize: number, frames: number): string {
   return `Page Size: ${pageSize}\nNum Frames: ${frames}\n${COLUMNS.join("\t")}\n`;
+}
+
+export const COURSE_FOLDER = "output";
+
+/** Where the course's command line puts a log, from its three arguments as they were typed. */
+export function courseLogPath(policy: string, frames: string, trace: string): string {
+  return `${COURSE_FOLDER}/result-${policy}-${frames}-${trace.slice(trace.lastIndexOf("/") + 1)}`;
 }
 
 export function hexAddress(address: number): string {

@@ -73,6 +73,6 @@ export const arc: PolicySpec = {
   name: "arc",
   summary: "adaptive replacement: balances recency against frequency",
   realFaults: false,
-  markLegend: "T1 used once, T2 used again",
+  marks: { legend: "T1 used once, T2 used again", width: () => 2 },
   create: (context) => new Arc(context),
 };

@@ -74,6 +74,6 @@ export const lfu: PolicySpec = {
   name: "lfu",
   summary: "the page with the fewest references since it was loaded",
   realFaults: false,
-  markLegend: "xN references since loaded",
+  marks: { legend: "xN references since loaded", width: (accesses) => `x${accesses}`.length },
   create: (context) => new Lfu(context),
 };

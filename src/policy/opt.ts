@@ -100,6 +100,6 @@ export const opt: PolicySpec = {
   summary: "the page whose next use is furthest away (Belady)",
   realFaults: false,
   looksAhead: true,
-  markLegend: "@N next used at access N, @- never",
+  marks: { legend: "@N next used at access N, @- never", width: (accesses) => `@${accesses}`.length },
   create: (context) => new Opt(context),
 };

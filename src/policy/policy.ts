@@ -42,7 +42,7 @@ export abstract class Policy {
 
   // The rest is for display alone.
 
-  /** The frame that the next search starts at. */
+  /** The frame that the next search starts at, if the policy has a hand. */
   handFrame(): number {
     return NO_FRAME;
   }
@@ -69,7 +69,7 @@ export interface PolicySpec {
   readonly looksAhead?: boolean;
   /** A type 3 fault leaves even a modified page read-only. */
   readonly readOnlyAfterReadFault?: boolean;
-  /** What `Policy.mark` shows. */
-  readonly markLegend?: string;
+  /** What `Policy.mark` shows, and the most characters it can take on a trace of this length. */
+  readonly marks?: { readonly legend: string; width(accesses: number): number };
   create(context: PolicyContext): Policy;
 }

@@ -77,6 +77,6 @@ export const s3fifo: PolicySpec = {
   name: "s3fifo",
   summary: "three FIFO queues that drop pages used only once early",
   realFaults: false,
-  markLegend: "sN, mN small or main queue, N hits",
+  marks: { legend: "sN, mN small or main queue, N hits", width: () => 2 },
   create: (context) => new S3Fifo(context),
 };

@@ -32,7 +32,8 @@ class Sieve extends Policy {
   }
 
   override handFrame(): number {
-    return this.hand === END ? this.byAge.oldest() : this.hand;
+    if (this.hand !== END) return this.hand;
+    return this.byAge.size > 0 ? this.byAge.oldest() : 0;
   }
 
   override mark(frame: number): string {
@@ -48,6 +49,6 @@ export const sieve: PolicySpec = {
   name: "sieve",
   summary: "the first unvisited page that a hand finds, from old to new",
   realFaults: false,
-  markLegend: "v visited",
+  marks: { legend: "v visited", width: () => 1 },
   create: (context) => new Sieve(context),
 };

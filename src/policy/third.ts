@@ -37,7 +37,7 @@ export const third: PolicySpec = {
   summary: "third chance: as clock, but a modified page is spared once more",
   courseNumber: 2,
   realFaults: true,
-  markLegend: "* spared once",
+  marks: { legend: "* spared once", width: () => 1 },
   create: (context) => new ThirdChance(context),
 };
 

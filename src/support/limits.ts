@@ -10,7 +10,12 @@ export const MAX_HELD_ACCESSES = 2 ** 27;
 export const MAX_COMPARED_RUNS = 2 ** 20;
 export const MAX_FIELD_BYTES = 64;
 export const MAX_LINE_BYTES = 2 ** 16;
-export const MAX_LOG_BYTES = 2 ** 30;
+export const MAX_LOG_BYTES = 2 ** 28;
+export const MAX_GENERATED_OPS = 2 ** 32;
+export const MAX_GENERATED_PAGES = 2 ** 24;
+export const MAX_GRADED_CASES = 100_000;
+export const MAX_GRADED_ACCESSES = 100_000;
+export const MAX_TIMEOUT_SECONDS = 3600;
 export const MAX_SEED = Number.MAX_SAFE_INTEGER;
 
 export function requireWhole(name: string, value: unknown, min: number, max: number, shown = value): number {

@@ -69,3 +69,11 @@ export async function until(condition) {
     await Bun.sleep(10);
   }
 }
+
+/** Compiles a C file from this folder, and returns the program's path. */
+export function compiled(name) {
+  const program = join(folderWith(), name);
+  const { code, err } = run(["cc", "-O1", "-o", program, join(import.meta.dir, `${name}.c`)]);
+  if (code !== 0) throw new Error(err);
+  return program;
+}

@@ -5,6 +5,8 @@ import { FieldError, type Fields } from "../fields.ts";
 import { READ_OR_WRITE, type TraceFormat } from "./format.ts";
 
 export const WORD_BYTES = 4;
+/** The size of the course's region. vmm itself accepts any page. */
+export const COURSE_PAGES = 16;
 
 const MAX_OFFSET = 2 ** 31 - 1;
 
@@ -33,7 +35,3 @@ export const course: TraceFormat = {
     batch.addRunningOn(page, Number(offset) * WORD_BYTES, write, value);
   },
 };
-
-export function courseLine(write: boolean, page: number, word: number, value: number): string {
-  return `${write ? "write" : "read"} ${page} ${word} ${value}\n`;
-}

@@ -1,0 +1,139 @@
+// Runs a trace one access at a time, and listens to the policy's own reasons as it goes.
+
+import { type LogRow, rowOf } from "../../paging/log.ts";
+import { futureOf, Pager, type PagerSettings } from "../../paging/pager.ts";
+import { NO_FRAME, type Protection } from "../../policy/frames.ts";
+import { pageOf, writeOf } from "../../trace/batch.ts";
+import type { HeldTrace } from "../../trace/held-trace.ts";
+import type { Whole } from "../../trace/page-index.ts";
+
+/** The search for a victim passed a page. */
+export interface Pass {
+  readonly frame: number;
+  readonly page: Whole;
+  readonly event: string;
+}
+
+export interface Step {
+  /** From 1. */
+  readonly access: number;
+  readonly traceLine: number;
+  readonly operation: "read" | "write";
+  readonly page: Whole;
+  /** In bytes, within the page. */
+  readonly offset: number;
+  /** Where the page is afterwards. */
+  readonly frame: number;
+  readonly wasReferenced: boolean;
+  /** Null for a hit. */
+  readonly fault: LogRow | null;
+  readonly sweep: readonly Pass[];
+  /** Why the victim was chosen, if there was one. */
+  readonly victimReason: string | null;
+}
+
+export interface FrameState {
+  readonly frame: number;
+  readonly page: Whole;
+  readonly referenced: boolean;
+  readonly modified: boolean;
+  readonly protection: Protection;
+  /** See `Policy.mark`. */
+  readonly mark: string;
+}
+
+export type StepperSettings = Omit<PagerSettings, "pageSize">;
+
+export class Stepper {
+  /** The accesses made so far. */
+  done = 0;
+  readonly pager: Pager;
+
+  constructor(
+    readonly trace: HeldTrace,
+    readonly settings: StepperSettings,
+  ) {
+    const future = settings.future ?? (settings.policy.looksAhead ? futureOf(trace) : undefined);
+    this.pager = new Pager({ ...settings, pageSize: trace.pageSize, future });
+  }
+
+  /** Runs on, without reasons, until `done` is `count`. */
+  skipTo(count: number): this {
+    while (this.done < count) this.advance();
+    return this;
+  }
+
+  /** Runs on, without reasons, to the next fault. Undefined at the end of the trace. */
+  nextRow(): LogRow | undefined {
+    while (this.done < this.trace.count) {
+      if (this.advance()) return rowOf(this.pager.fault, this.trace.pages);
+    }
+    return undefined;
+  }
+
+  next(): Step {
+    const { trace, pager, done: index } = this;
+    const page = pageOf(trace.references[index]);
+    const frameBefore = pager.frames.frameOf(page);
+    const wasReferenced = frameBefore !== NO_FRAME && pager.frames.isReferenced(frameBefore);
+    const sweep: Pass[] = [];
+    let victimReason: string | null = null;
+    pager.policy.narrator = {
+      passed: (frame, event) => sweep.push({ frame, page: this.pageIn(frame), event }),
+      chose(reason) {
+        victimReason = reason;
+      },
+    };
+    const hasFaulted = this.advance();
+    pager.policy.narrator = undefined;
+    return {
+      access: index + 1,
+      traceLine: trace.lines[index],
+      operation: writeOf(trace.references[index]) ? "write" : "read",
+      page: trace.pages.numberOf(page),
+      offset: trace.offsets[index],
+      frame: pager.frames.frameOf(page),
+      wasReferenced,
+      fault: hasFaulted ? rowOf(pager.fault, trace.pages) : null,
+      sweep,
+      victimReason,
+    };
+  }
+
+  /** NO_FRAME for a policy without one. */
+  get hand(): number {
+    return this.pager.policy.handFrame();
+  }
+
+  /** Undefined for a free frame. */
+  stateOf(frame: number): FrameState | undefined {
+    const { frames, policy } = this.pager;
+    if (frame >= frames.used) return undefined;
+    return {
+      frame,
+      page: this.pageIn(frame),
+      referenced: frames.isReferenced(frame),
+      modified: frames.modified[frame] === 1,
+      protection: frames.protection[frame],
+      mark: policy.mark(frame),
+    };
+  }
+
+  /** Every frame if there are at most `limit`, else up to that many of those that `step` involves. */
+  framesToShow(step: Step, limit: number): number[] {
+    const { count } = this.pager.frames;
+    if (count <= limit) return Array.from({ length: count }, (_, frame) => frame);
+    const involved = new Set([step.frame, ...step.sweep.slice(0, limit).map(({ frame }) => frame)]);
+    return [...involved].slice(0, limit).sort((a, b) => a - b);
+  }
+
+  private pageIn(frame: number): Whole {
+    return this.trace.pages.numberOf(this.pager.frames.page[frame]);
+  }
+
+  private advance(): boolean {
+    const { references, offsets } = this.trace;
+    const index = this.done++;
+    return this.pager.access(pageOf(references[index]), writeOf(references[index]), offsets[index]);
+  }
+}

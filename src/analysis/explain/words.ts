@@ -1,0 +1,62 @@
+// A step in words. `explain`, `check` and the report all speak through these.
+
+import { FaultType, isMiss } from "../../paging/fault.ts";
+import { capitalised, grouped, listed } from "../../support/text.ts";
+import type { FrameState, Pass, Step } from "./stepper.ts";
+
+const MAX_PAGES_NAMED = 8;
+const MAX_CLAUSES = 5;
+
+/** By `Protection`. */
+export const PROTECTION_NAMES = ["none", "read-only", "read-write"] as const;
+
+/** "RM", "R-", "-M" or "--". */
+export function bitsOf({ referenced, modified }: FrameState): string {
+  return `${referenced ? "R" : "-"}${modified ? "M" : "-"}`;
+}
+
+/** No longer than this, unless it names a victim. */
+export const OUTCOME_WIDTH = 16;
+
+export function outcomeOf({ fault, wasReferenced, victimReason }: Step, namesVictim = true): string {
+  if (!fault) return "hit";
+  if (victimReason) return `miss, ${namesVictim ? `evicts ${fault.evicted}` : "eviction"}`;
+  if (isMiss(fault.type)) return "miss, free frame";
+  if (fault.type === FaultType.FirstWrite) return "first write";
+  return wasReferenced ? "was read-only" : "sets R again";
+}
+
+/** Neighbouring passes with one event share a clause. A sweep that changes too often is summed up by event. */
+function clausesOf(sweep: readonly Pass[]): Pass[][] {
+  const runs: Pass[][] = [];
+  for (const pass of sweep) {
+    const last = runs.at(-1);
+    if (last?.[0].event === pass.event) last.push(pass);
+    else runs.push([pass]);
+  }
+  return runs.length <= MAX_CLAUSES ? runs : [...Map.groupBy(sweep, ({ event }) => event).values()];
+}
+
+function clause(passes: readonly Pass[]): string {
+  const pages = [...new Set(passes.map(({ page }) => `${page}`))];
+  const named = pages.slice(0, MAX_PAGES_NAMED);
+  if (pages.length > named.length) named.push(`${grouped(pages.length - named.length)} more`);
+  return `${pages.length > 1 ? "pages" : "page"} ${listed(named)} ${passes[0].event}`;
+}
+
+/** The sweep, the victim and its write-back, a sentence each. Empty if nothing was evicted. */
+export function evictionStory({ fault, sweep, victimReason }: Step): string[] {
+  if (!fault || !victimReason) return [];
+  const fate = fault.writeBack ? "written back" : "no write-back";
+  const sentences = [
+    ...clausesOf(sweep).map(clause),
+    `page ${fault.evicted} goes (${fate}): ${victimReason}`,
+  ];
+  return sentences.map((sentence) => `${capitalised(sentence)}.`);
+}
+
+export function sentenceOf(step: Step): string {
+  return [`${capitalised(step.operation)} ${step.page}: ${outcomeOf(step)}.`, ...evictionStory(step)].join(
+    " ",
+  );
+}

@@ -1,0 +1,71 @@
+// The cases that a solution is graded on: short ones first, because a failure there is quickest to shrink.
+
+import { fifo } from "../../policy/fifo.ts";
+import type { PolicySpec } from "../../policy/policy.ts";
+import { third } from "../../policy/third.ts";
+import { Random } from "../../support/random.ts";
+import { pageOf, writeOf } from "../../trace/batch.ts";
+import { COURSE_PAGES, WORD_BYTES } from "../../trace/formats/course.ts";
+import type { HeldTrace } from "../../trace/held-trace.ts";
+import { type CourseAccess, courseLine, generate } from "../../workload/pattern.ts";
+import { patternNamed } from "../../workload/table.ts";
+
+export const COURSE_POLICIES = [fifo, third];
+
+/** Every count from 1 to 16, the most telling first, for when few cases are asked for. */
+const FRAME_COUNTS = [3, 4, 2, 1, 8, 16, 5, 12, 6, 15, 7, 9, 10, 11, 13, 14];
+const PATTERN_CYCLE = ["corners", "uniform", "corners", "hotcold", "zipf", "corners", "loop"].map(
+  patternNamed,
+);
+const SHORTEST = 4;
+const LONG = 500;
+
+/** Each policy with each frame count, once on a short trace and once on a long one. */
+export const DEFAULT_CASES = COURSE_POLICIES.length * FRAME_COUNTS.length * 2;
+
+export interface Case {
+  readonly policy: PolicySpec;
+  readonly frames: number;
+  readonly accesses: readonly CourseAccess[];
+}
+
+export function* generatedCases(count: number, seed: number): Generator<Case> {
+  const random = new Random(seed);
+  const shortRounds = Math.floor(count / COURSE_POLICIES.length / 2);
+  for (let index = 0; index < count; index++) {
+    const round = Math.floor(index / COURSE_POLICIES.length);
+    const isShort = round < shortRounds;
+    const turn = isShort ? round : round - shortRounds;
+    const frames = FRAME_COUNTS[turn % FRAME_COUNTS.length];
+    const ops = isShort
+      ? SHORTEST + Math.floor((LONG / 2) * (turn / shortRounds) ** 2)
+      : LONG + random.below(LONG / 2);
+    const pages = random.chance(0.5) ? COURSE_PAGES : Math.min(COURSE_PAGES, frames + 1 + random.below(3));
+    const recipe = {
+      ops,
+      pages,
+      writes: 0.2 + 0.5 * random.fraction(),
+      frames: Math.min(frames, pages - 1),
+      random,
+    };
+    const accesses = [...generate(PATTERN_CYCLE[turn % PATTERN_CYCLE.length], recipe)];
+    yield { policy: COURSE_POLICIES[index % COURSE_POLICIES.length], frames, accesses };
+  }
+}
+
+/** The user's own trace, under both policies. */
+export function casesOf({ count, references, offsets, values, pages }: HeldTrace, frames: number): Case[] {
+  const accesses = Array.from({ length: count }, (_, index) => ({
+    write: writeOf(references[index]) === 1,
+    page: Number(pages.numberOf(pageOf(references[index]))),
+    word: Math.floor(offsets[index] / WORD_BYTES),
+    value: values[index],
+  }));
+  return COURSE_POLICIES.map((policy) => ({ policy, frames, accesses }));
+}
+
+export const traceText = ({ accesses }: Case): string => accesses.map(courseLine).join("");
+
+export function courseArguments({ policy, frames }: Case, traceName: string): [string, string, string] {
+  return [`${policy.courseNumber}`, `${frames}`, traceName];
+}

@@ -1,0 +1,108 @@
+// A solution to the course's project, for `vmm grade` to test. Its first argument names a bug to have, or none.
+#define _GNU_SOURCE
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define BUG(name) (strcmp(bug, name) == 0)
+
+static const char *bug;
+static FILE *log_file;
+static char *region;
+static int is_third, capacity, filled, cursor;
+static int owner[16], home[16], dirty[16], chances[16], seen[16], rights[16];
+
+static void allow(int page, int protection) {
+  rights[page] = protection;
+  if (!BUG("no-faults")) mprotect(region + page * 4096, 4096, protection);
+}
+
+static int free_a_frame(void) {
+  if (BUG("hand-reset") && is_third) cursor = 0;
+  for (; is_third; cursor = (cursor + 1) % capacity) {
+    int page = owner[cursor];
+    if (seen[page]) {
+      seen[page] = 0;
+      allow(page, PROT_NONE);
+    } else if (!dirty[page] || BUG("second-chance") || chances[page]-- == 0) {
+      break;
+    } else if (BUG("clears-m")) {
+      dirty[page] = 0;
+    }
+  }
+  int frame = cursor;
+  if (!BUG("hand-stays")) cursor = (cursor + 1) % capacity;
+  return frame;
+}
+
+static void serve(long offset, int is_write) {
+  int page = offset / 4096, evicted = -1, write_back = 0, type = is_write;
+  if (home[page] < 0) {
+    int frame = filled < capacity ? filled++ : free_a_frame();
+    if (owner[frame] >= 0) {
+      evicted = owner[frame];
+      write_back = dirty[evicted] && !BUG("no-write-back");
+      home[evicted] = -1;
+      if (!BUG("stale-dirty")) dirty[evicted] = 0;
+      if (!BUG("victim-stays-mapped")) allow(evicted, PROT_NONE);
+      if (write_back && BUG("crash")) abort();
+      while (write_back && BUG("hang")) pause();
+    }
+    owner[frame] = page;
+    home[page] = frame;
+    chances[page] = 1;
+  } else {
+    type = !is_write ? 3 : (BUG("type-by-r") ? !seen[page] : dirty[page]) ? 4 : 2;
+    if (type == 2 && BUG("fault-loop")) return;
+    if (!BUG("no-new-chances")) chances[page] = 1;
+  }
+  int is_hidden = type == 4 && seen[page] && BUG("hides-signals");
+  int stays_read_only = type == 3 && (BUG("third-ro") || BUG("hides-signals"));
+  seen[page] = 1;
+  dirty[page] |= is_write;
+  allow(page, dirty[page] && !stays_read_only ? PROT_READ | PROT_WRITE : PROT_READ);
+  long address = home[page] * 4096 + offset % 4096 / (BUG("word-offset") ? 4 : 1);
+  if (BUG("varies")) address += getpid() % 4096;
+  if (!is_hidden) fprintf(log_file, "%d\t\t%d\t\t%d\t\t%d\t\t0x%04lx\n", type, page, evicted, write_back, address);
+  if (BUG("raises")) raise(SIGSEGV);
+}
+
+static int permits(int page, int is_write) { return rights[page] & (is_write ? PROT_WRITE : PROT_READ); }
+
+static void on_segv(int number, siginfo_t *info, void *context) {
+  if (number != SIGSEGV || info->si_code <= 0) return;
+  long offset = (char *)info->si_addr - region;
+  int page = offset / 4096, is_write = ((ucontext_t *)context)->uc_mcontext.gregs[REG_ERR] >> 1 & 1;
+  if (permits(page, is_write)) allow(page, rights[page]);
+  else serve(offset, is_write);
+}
+
+int main(int count, char **words) {
+  bug = count > 4 ? words[1] : "";
+  words += count - 3;
+  is_third = words[0][0] == '2';
+  capacity = atoi(words[1]);
+  for (int i = 0; i < 16; i++) owner[i] = home[i] = -1;
+  int simulates = BUG("no-faults") || BUG("raises");
+  region = mmap(0, 16 * 4096, simulates ? PROT_READ | PROT_WRITE : PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  sigaction(SIGSEGV, &(struct sigaction){.sa_sigaction = on_segv, .sa_flags = SA_SIGINFO}, 0);
+
+  char line[256];
+  sprintf(line, "output/result-%s-%s-%s", words[0], words[1], words[2]);
+  log_file = fopen(line, "w");
+  fprintf(log_file, "Page Size: 4096\nNum Frames: %d\n", capacity);
+  fprintf(log_file, "type\tvirt-page\tevicted-virt-page\twrite-back\tphy-addr\n");
+  for (FILE *trace = fopen(words[2], "r"); fgets(line, sizeof line, trace);) {
+    int page, word, value, is_write = line[0] == 'w';
+    sscanf(line, "%*s %d %d %d", &page, &word, &value);
+    if (simulates && !permits(page, is_write)) serve(page * 4096 + word * 4, is_write);
+    if (BUG("traps-always")) mprotect(region, 16 * 4096, PROT_NONE);
+    volatile int *target = (int *)region + page * 1024 + word;
+    if (is_write) *target = value;
+    else value = *target;
+  }
+  return fclose(log_file);
+}
