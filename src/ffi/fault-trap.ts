@@ -83,6 +83,11 @@ export class FaultTrap {
     );
   }
 
+  /** Gives the pager's Worker a turn without a fault. */
+  waitForPager(): void {
+    trampoline().symbols.vmm_wait_for_pager(this.record.location as Pointer);
+  }
+
   close(): void {
     this.record.release();
     openTraps.delete(this.slot);

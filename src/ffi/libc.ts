@@ -6,6 +6,7 @@ import { messageOf, VmmError } from "../support/errors.ts";
 export enum Errno {
   Interrupted = 4,
   NoChild = 10,
+  Again = 11,
   NoMemory = 12,
   Invalid = 22,
 }

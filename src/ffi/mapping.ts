@@ -32,6 +32,15 @@ const libc = bindLibc({
   pwrite: { args: ["i32", "ptr", "u64", "i64"], returns: FFIType.i64_fast },
 });
 
+/** A form of toArrayBuffer that Bun documents but does not declare. */
+type WithDeallocator = (
+  start: Pointer,
+  offset: number,
+  length: number,
+  context: number,
+  free: Pointer,
+) => ArrayBuffer;
+
 export class Mapping {
   private readonly libc = libc();
 
@@ -100,14 +109,16 @@ export class Mapping {
     }
   }
 
-  /** Replaces the start of the range with a private view of a file, which is read in as it is touched. */
-  mapFile(file: number, length: number): void {
+  /** Replaces the range with a private view of a file, which is read in as it is touched. */
+  mapFile(file: number): void {
     const flags = MAP_PRIVATE | MAP_FIXED | MAP_NORESERVE;
-    checked("mmap", this.libc.mmap(this.at(0), length, Prot.ReadWrite, flags, file, 0));
+    checked("mmap", this.libc.mmap(this.at(0), this.bytes, Prot.ReadWrite, flags, file, 0));
   }
 
-  toArrayBuffer(): ArrayBuffer {
-    return toArrayBuffer(this.at(0), 0, this.bytes);
+  /** When the buffer is collected, the C function `onCollected` gets the range's start and length. */
+  toArrayBuffer(onCollected?: Pointer): ArrayBuffer {
+    if (!onCollected) return toArrayBuffer(this.at(0), 0, this.bytes);
+    return (toArrayBuffer as WithDeallocator)(this.at(0), 0, this.bytes, this.bytes, onCollected);
   }
 
   unmap(): void {

@@ -17,6 +17,7 @@ struct sigaction { void (*handler)(int, struct siginfo *, struct ucontext *); u6
 long syscall(long number, ...);
 int sigaction(int signal, const struct sigaction *action, struct sigaction *previous);
 int raise(int signal);
+int munmap(void *start, u64 length);
 int *__errno_location(void);
 int _setjmp(u64 *buffer) __attribute__((returns_twice));
 void _longjmp(u64 *buffer, int value) __attribute__((noreturn));
@@ -37,8 +38,8 @@ static int exchange(volatile int *cell, int value) {
 }
 
 // Wakes the pager's thread and waits until it has served the fault.
-static void wait_for_pager(struct record *record) {
-  static const char died[] = "vmm: the pager's Worker has died, so this fault can never be served\n";
+void vmm_wait_for_pager(struct record *record) {
+  static const char died[] = "vmm: error: the pager's Worker has died, so this fault can never be served\n";
   static const long tenth_of_a_second[2] = {0, 100000000};
   int saved_errno = *__errno_location();
   exchange(&record->turn, PAGER_TURN);
@@ -61,7 +62,7 @@ static void hand_over(struct record *record, struct siginfo *info, struct uconte
   record->address = info->address;
   record->error = context->registers[REG_ERR];
   record->signals++;
-  if (record->pager_thread) wait_for_pager(record);
+  if (record->pager_thread) vmm_wait_for_pager(record);
   record->locked = 0;
   // Jumping out saves the sigreturn call. SA_NODEFER has left the signal mask as it was.
   if (!record->pager_thread) _longjmp(replay_points[record - shared.records], 1);
@@ -86,6 +87,7 @@ static void on_fault(int signal, struct siginfo *info, struct ucontext *context)
 
 void *vmm_shared(void) { return &shared; }
 void *vmm_handler(void) { return on_fault; }
+void *vmm_unmapper(void) { return munmap; }
 
 // Performs accesses `from` to `count` as real loads and stores. Returns the index of the first that
 // faults, or `count`. An access off a word boundary moves one byte, so that it stays on its page.

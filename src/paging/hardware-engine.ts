@@ -15,7 +15,7 @@ import type { FaultSink } from "./fault.ts";
 import { Pager, type PagerSettings } from "./pager.ts";
 import { RealMemory } from "./real-memory.ts";
 
-const MAX_REGION_BYTES = 2 ** 45;
+const MAX_RESERVED_BYTES = 2 ** 45;
 const MIN_SLOTS = 16;
 /**
  * This many slots each stay a mapping of their own, which spares every mprotect the splitting and merging
@@ -41,7 +41,7 @@ export class HardwareEngine implements Engine {
 
   constructor(settings: PagerSettings, swapFile?: number) {
     this.slotBytes = Math.ceil(settings.pageSize / MACHINE_PAGE_SIZE) * MACHINE_PAGE_SIZE;
-    const wanted = Math.min(this.slotBytes * MAX_DISTINCT_PAGES, MAX_REGION_BYTES);
+    const wanted = Math.min(this.slotBytes * MAX_DISTINCT_PAGES, MAX_RESERVED_BYTES);
     this.region = withWayRound(() => Mapping.reserve(wanted, this.slotBytes * MIN_SLOTS));
     this.pager = new Pager(settings, new RealMemory(this.region, this.slotBytes, swapFile));
     this.trap = withWayRound(() => new FaultTrap(this.region));

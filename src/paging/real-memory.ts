@@ -53,7 +53,7 @@ export class RealMemory implements PagedMemory {
   }
 
   /** Brings the swap file's copy of a resident page up to date. */
-  writeOut(page: number, swapFile: number): void {
+  private writeOut(page: number, swapFile: number): void {
     // A system call gets EFAULT, and no signal, from a protected page.
     if (this.applied[page] === Protection.None) this.protect(page, Protection.Read);
     this.mapping.transfer("write", swapFile, page * this.pageBytes, this.pageBytes);

@@ -5,6 +5,8 @@ import { grouped } from "./text.ts";
 
 export const MAX_FRAMES = 2 ** 24;
 export const MAX_PAGE_SIZE = 2 ** 30;
+/** The longest ArrayBuffer that the engine allows. */
+export const MAX_REGION_BYTES = 2 ** 32;
 export const MAX_DISTINCT_PAGES = 2 ** 26;
 export const MAX_HELD_ACCESSES = 2 ** 27;
 export const MAX_COMPARED_RUNS = 2 ** 20;

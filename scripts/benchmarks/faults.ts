@@ -1,0 +1,29 @@
+// The main job and the grader, beside a plain C solution and Bun's own start-up.
+
+import { baseline, prepare, runOnce, show, showRatio, UNIFORM_TRACE, VMM } from "./measure.ts";
+
+export function faults(): void {
+  prepare(`${UNIFORM_TRACE}; head -5 uniform.txt >five.txt`);
+  const solution = baseline();
+  if (solution) {
+    for (const [name, number, target] of [
+      ["third", "2", 0.85],
+      ["fifo", "1", 0.95],
+    ] as const) {
+      const args = [number, "4", "uniform.txt"];
+      showRatio(`${name}, 90,000 accesses / C`, [VMM, ...args], [solution, ...args], 15, target);
+    }
+    show("grade the C solution, seconds", runOnce([VMM, "grade", "--", solution]).ms / 1000, 10);
+  }
+  showRatio(
+    "five accesses / bun -e 0",
+    [VMM, "third", "five.txt", "out.txt"],
+    [process.execPath, "-e", "0"],
+    201,
+    2,
+  );
+
+  prepare('"$0" gen uniform --ops 10000000 -o long.txt');
+  const { peakMiB } = runOnce([VMM, "third", "long.txt", "/dev/null", "--engine", "simulated"]);
+  show("10 million simulated accesses, peak MiB", peakMiB, 100);
+}

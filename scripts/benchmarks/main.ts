@@ -1,0 +1,20 @@
+// Runs the benchmarks named on the command line, or all of them. It exits 1 if a target is missed.
+
+import { rmSync } from "node:fs";
+import { compare } from "./compare.ts";
+import { faults } from "./faults.ts";
+import { library } from "./library.ts";
+import { WORK } from "./measure.ts";
+
+const BENCHMARKS: Record<string, () => void | Promise<void>> = { faults, compare, library };
+
+const asked = process.argv.slice(2);
+if (asked.some((name) => !Object.hasOwn(BENCHMARKS, name))) {
+  console.error(`Choose among: ${Object.keys(BENCHMARKS).join(", ")}`);
+  process.exit(2);
+}
+try {
+  for (const name of asked.length > 0 ? asked : Object.keys(BENCHMARKS)) await BENCHMARKS[name]();
+} finally {
+  rmSync(WORK, { recursive: true, force: true });
+}

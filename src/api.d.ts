@@ -1,0 +1,137 @@
+// The library's public types. They stand apart from the source, so that a project which uses vmm
+// needs neither Bun's types nor our compiler settings.
+
+/** A mistake that the caller can mend. The message says how. */
+export declare class VmmError extends Error {}
+
+/** The course's numbers for `"fifo"` and `"third"`. */
+export declare const MM_FIFO: 1;
+export declare const MM_THIRD: 2;
+
+/** The policies that learn all they need from faults. */
+export type RealFaultPolicy = "fifo" | "third" | "third-ro" | "clock" | "random" | 1 | 2;
+export type PolicyName = RealFaultPolicy | "lru" | "mru" | "lfu" | "arc" | "sieve" | "s3fifo" | "opt";
+export type FormatName = "course" | "pages" | "addresses" | "hex" | "lackey" | "pin" | "pitt";
+
+/** Gets one row of the log. `evictedPage` is -1 when nothing was evicted, and `writeBack` is 0 or 1. */
+export type Logger = (
+  virtPage: number,
+  faultType: number,
+  evictedPage: number,
+  writeBack: number,
+  phyAddr: number,
+) => void;
+
+export interface MmOptions {
+  readonly policy: RealFaultPolicy;
+  /** In bytes: a whole number of pages. */
+  readonly size: number;
+  readonly frames: number;
+  /** A multiple of 4096, which is the default. */
+  readonly pageSize?: number;
+  /** The address of a page-aligned mapping of your own, to page in place of a new one. It keeps its contents. */
+  readonly vm?: number | bigint;
+  /** Makes evicted pages really leave memory: `true` for an unlinked temporary file, or the path of a new file. */
+  readonly swap?: boolean | string;
+  /** For the `random` policy. */
+  readonly seed?: number;
+  /** Is called from `flush` and `close`, never from inside a fault. */
+  readonly logger?: Logger;
+}
+
+export interface Totals {
+  /** Rows of the log. */
+  readonly faults: number;
+  /** Faults of type 0 and 1. */
+  readonly misses: number;
+  readonly evictions: number;
+  readonly writeBacks: number;
+}
+
+export interface MmStats extends Totals {
+  /** The SIGSEGV handler's own count. */
+  readonly signals: number;
+}
+
+export interface Mm {
+  /** The paged memory. Use it through any typed array or DataView. */
+  readonly buffer: ArrayBuffer;
+  /** Hands pending faults to the logger, in order. */
+  flush(): void;
+  stats(): MmStats;
+  /** Flushes and stops paging. `buffer` keeps its contents, as ordinary memory. */
+  close(): Promise<void>;
+}
+
+/** Starts paging a region. From then on, plain loads and stores on `buffer` take real faults. */
+export declare function mmInit(options: MmOptions): Promise<Mm>;
+
+export interface TraceOptions {
+  /** Detected from the content when left out. */
+  readonly format?: FormatName;
+  /** In bytes. The default is 4096. */
+  readonly pageSize?: number;
+}
+
+export interface Access {
+  readonly write: boolean;
+  /** A bigint only above 2^53 - 1. */
+  readonly page: number | bigint;
+  /** In bytes, within the page. */
+  readonly offset: number;
+  /** What a write in the course format stores. Otherwise 0. */
+  readonly value: number;
+  /** The line of the trace, from 1. */
+  readonly line: number;
+}
+
+/** A whole trace in memory. */
+export interface Trace extends Iterable<Access> {
+  /** Null for an empty trace. */
+  readonly format: FormatName | null;
+  readonly pageSize: number;
+  readonly accesses: number;
+  /** How many distinct pages it touches. */
+  readonly pages: number;
+  readonly warnings: readonly string[];
+}
+
+/** Reads a trace file, gzipped or not. `-` is standard input. */
+export declare function readTrace(path: string, options?: TraceOptions): Promise<Trace>;
+
+/** Reads a trace from text, or from the bytes of a text file. */
+export declare function parseTrace(text: string | Uint8Array, options?: TraceOptions): Trace;
+
+export interface LogRow {
+  /** 0 to 4. */
+  readonly type: number;
+  readonly page: number | bigint;
+  /** -1 when nothing was evicted. */
+  readonly evicted: number | bigint;
+  /** 0 or 1. */
+  readonly writeBack: number;
+  /** The physical address. */
+  readonly address: number;
+}
+
+export interface Log {
+  readonly pageSize: number;
+  readonly frames: number;
+  readonly rows: Iterable<LogRow>;
+}
+
+export interface SimulationOptions {
+  readonly policy: PolicyName;
+  readonly frames: number;
+  /** For the `random` policy. */
+  readonly seed?: number;
+}
+
+/** Its `rows` are worked out anew each time they are iterated, so a long log takes no memory. */
+export interface Simulation extends Log, Totals {}
+
+/** Pages a trace without signals, under any policy. */
+export declare function simulate(trace: Trace, options: SimulationOptions): Simulation;
+
+/** The log's text, exactly as the `vmm` command writes it. */
+export declare function formatLog(log: Log): string;

@@ -1,0 +1,77 @@
+// Checks what a caller passes in. Plain JavaScript gets no help from the types.
+
+import type * as api from "../api.d.ts";
+import { MACHINE_PAGE_SIZE } from "../ffi/mapping.ts";
+import type { PolicySpec } from "../policy/policy.ts";
+import { policyNamed, requireRealFaults } from "../policy/table.ts";
+import { VmmError } from "../support/errors.ts";
+import { MAX_FRAMES, MAX_PAGE_SIZE, MAX_REGION_BYTES, MAX_SEED, requireWhole } from "../support/limits.ts";
+import { DEFAULT_SEED } from "../support/random.ts";
+import { unknownName } from "../support/suggest.ts";
+
+export const MM_FIFO: typeof api.MM_FIFO = 1;
+export const MM_THIRD: typeof api.MM_THIRD = 2;
+
+const REGION_OPTIONS = ["policy", "size", "frames", "pageSize", "vm", "swap", "seed", "logger"];
+
+/** Plain data, so that it can be sent to a Worker. */
+export interface RegionSettings {
+  readonly policy: string;
+  readonly size: number;
+  readonly frames: number;
+  readonly pageSize: number;
+  readonly seed: number;
+  readonly vm: number | undefined;
+}
+
+/** A mistyped option would otherwise be dropped without a word. */
+export function requireKnownOptions(options: unknown, names: readonly string[]): void {
+  if (typeof options !== "object" || options === null) {
+    throw new VmmError(`the options must be an object, with keys from ${names.join(", ")}`);
+  }
+  const unknown = Object.keys(options).find((name) => !names.includes(name));
+  if (unknown !== undefined) throw unknownName("option", unknown, names);
+}
+
+export function pagingSettings(options: api.SimulationOptions): {
+  policy: PolicySpec;
+  frames: number;
+  seed: number;
+} {
+  return {
+    policy: policyNamed(String(options.policy)),
+    frames: requireWhole("frames", options.frames, 1, MAX_FRAMES),
+    seed: requireWhole("seed", options.seed ?? DEFAULT_SEED, 0, MAX_SEED),
+  };
+}
+
+function requireMultiple(name: string, value: unknown, unit: number, max: number): number {
+  const whole = requireWhole(name, typeof value === "bigint" ? Number(value) : value, unit, max);
+  if (whole % unit === 0) return whole;
+  throw new VmmError(`${name} must be page-aligned, a multiple of ${unit}, and ${whole} is not`);
+}
+
+export function regionSettings(options: api.MmOptions): RegionSettings {
+  requireKnownOptions(options, REGION_OPTIONS);
+  const { policy, frames, seed } = pagingSettings(options);
+  requireRealFaults(policy, "simulate() runs any policy on a trace.");
+  const { vm, swap = false, logger } = options;
+  if (logger !== undefined && typeof logger !== "function") throw new VmmError("logger must be a function");
+  if (typeof swap !== "boolean" && (typeof swap !== "string" || swap === "")) {
+    throw new VmmError("swap must be true, false or the path of a new file");
+  }
+  const pageSize = requireMultiple(
+    "pageSize",
+    options.pageSize ?? MACHINE_PAGE_SIZE,
+    MACHINE_PAGE_SIZE,
+    MAX_PAGE_SIZE,
+  );
+  return {
+    policy: policy.name,
+    size: requireMultiple("size", options.size, pageSize, MAX_REGION_BYTES),
+    frames,
+    pageSize,
+    seed,
+    vm: vm === undefined ? undefined : requireMultiple("vm", vm, MACHINE_PAGE_SIZE, Number.MAX_SAFE_INTEGER),
+  };
+}

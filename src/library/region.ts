@@ -1,0 +1,127 @@
+// mmInit: memory that takes real faults on plain loads and stores. The faulting thread waits in the
+// signal handler, where no JavaScript may run, while a Worker serves the fault.
+
+import type * as api from "../api.d.ts";
+import { FaultTrap } from "../ffi/fault-trap.ts";
+import { Mapping } from "../ffi/mapping.ts";
+import { unmapper } from "../ffi/trampoline.ts";
+import { SwapFile } from "../paging/swap-file.ts";
+import { VmmError } from "../support/errors.ts";
+import type { ServerSetup } from "./fault-server.ts";
+import { Ledger, ROW_FIELDS } from "./ledger.ts";
+import { type RegionSettings, regionSettings } from "./options.ts";
+
+/** Keeps each open region's buffer from being collected, which would unmap it. */
+const openRegions = new Set<Region>();
+
+function removeSwapFiles(): void {
+  for (const region of openRegions) region.swap?.remove();
+}
+
+function mappingFor({ vm, size }: RegionSettings): Mapping {
+  if (vm === undefined) return Mapping.reserve(size);
+  const mapping = new Mapping(vm, size);
+  if (mapping.isMapped()) return mapping;
+  throw new VmmError(
+    `vm is not the address of ${size} mapped bytes`,
+    "Map them with mmap first, or leave vm out.",
+  );
+}
+
+class Region {
+  readonly buffer: ArrayBuffer;
+  swap: SwapFile | undefined;
+  private readonly trap: FaultTrap;
+  private readonly ledger: Ledger;
+  private worker: Worker | undefined;
+  /** Set at the close, when the record goes to the next region. */
+  private finalSignals: number | undefined;
+  /** Rows taken from the ledger. They are kept here, so that a logger may throw, fault or flush. */
+  private rows: Float64Array = new Float64Array(0);
+  private nextField = 0;
+  private rowsLogged = 0;
+
+  constructor(
+    private readonly settings: RegionSettings,
+    private readonly logger: api.Logger | undefined,
+  ) {
+    const mapping = mappingFor(settings);
+    this.buffer = mapping.toArrayBuffer(settings.vm === undefined ? unmapper() : undefined);
+    this.ledger = Ledger.create(logger !== undefined);
+    this.trap = new FaultTrap(mapping);
+    if (openRegions.size === 0) process.on("exit", removeSwapFiles);
+    openRegions.add(this);
+  }
+
+  async start(swapPlace: string | boolean | undefined): Promise<void> {
+    this.swap = swapPlace ? new SwapFile(swapPlace) : undefined;
+    const worker = new Worker(`${import.meta.dir}/pager-worker.ts`);
+    this.worker = worker;
+    const problem = await new Promise<string | null>((resolve) => {
+      worker.onmessage = ({ data }: MessageEvent<string | null>): void => resolve(data);
+      worker.onerror = ({ message }): void => resolve(`the pager's Worker failed to start: ${message}`);
+      worker.addEventListener("close", () => resolve("the pager's Worker ended before it had started"));
+      worker.postMessage({
+        settings: this.settings,
+        recordLocation: this.trap.record.location,
+        ledgerMemory: this.ledger.memory,
+        swap: this.swap && { descriptor: this.swap.descriptor, path: this.swap.path },
+      } satisfies ServerSetup);
+    });
+    if (problem !== null) throw new VmmError(problem);
+    (worker as unknown as Bun.Worker).unref();
+  }
+
+  /** Faults that the logger itself causes wait for the next flush, or this one might never end. */
+  flush(): void {
+    const { logger } = this;
+    if (!logger) return;
+    for (const { faults } = this.ledger.totals(); this.rowsLogged < faults; ) {
+      if (this.nextField === this.rows.length) [this.rows, this.nextField] = [this.ledger.takeRows(), 0];
+      const { rows, nextField: at } = this;
+      this.nextField += ROW_FIELDS;
+      this.rowsLogged++;
+      logger(rows[at], rows[at + 1], rows[at + 2], rows[at + 3], rows[at + 4]);
+    }
+  }
+
+  stats(): api.MmStats {
+    return { ...this.ledger.totals(), signals: this.finalSignals ?? this.trap.record.signals };
+  }
+
+  /** Paging stops before any logger runs, and without a pause in which the program could fault unserved. */
+  close(): void {
+    if (openRegions.has(this)) {
+      this.ledger.announceClose();
+      this.trap.waitForPager();
+      this.release();
+    }
+    this.flush();
+    this.ledger.closeFile();
+  }
+
+  release(): void {
+    this.finalSignals = this.trap.record.signals;
+    this.trap.close();
+    this.worker?.terminate();
+    this.swap?.close();
+    openRegions.delete(this);
+    if (openRegions.size === 0) process.off("exit", removeSwapFiles);
+  }
+}
+
+export const mmInit: typeof api.mmInit = async (options) => {
+  const region = new Region(regionSettings(options), options.logger);
+  try {
+    await region.start(options.swap);
+  } catch (error) {
+    region.release();
+    throw error;
+  }
+  return {
+    buffer: region.buffer,
+    flush: () => region.flush(),
+    stats: () => region.stats(),
+    close: async () => region.close(),
+  };
+};

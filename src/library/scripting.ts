@@ -1,0 +1,79 @@
+// The parts of vmm that need no faults: reading a trace, simulating it and formatting a log.
+
+import { Stepper } from "../analysis/explain/stepper.ts";
+import type * as api from "../api.d.ts";
+import { Input } from "../io/input.ts";
+import { logHeader, rowText } from "../paging/log.ts";
+import { VmmError } from "../support/errors.ts";
+import { MAX_PAGE_SIZE, requireWhole } from "../support/limits.ts";
+import { pageOf, writeOf } from "../trace/batch.ts";
+import { formatNamed } from "../trace/formats/table.ts";
+import { EVERY_DETAIL, type HeldTrace, holdText } from "../trace/held-trace.ts";
+import { DEFAULT_PAGE_SIZE, type ParseOptions, TraceParser } from "../trace/parser.ts";
+import { TraceReader } from "../trace/reader.ts";
+import { pagingSettings, requireKnownOptions } from "./options.ts";
+
+/** The columns behind each trace that was handed out. They are no part of the public interface. */
+const columnsOf = new WeakMap<api.Trace, HeldTrace>();
+
+function parseOptions(options: api.TraceOptions, warnings: string[]): Omit<ParseOptions, "name"> {
+  requireKnownOptions(options, ["format", "pageSize"]);
+  return {
+    pageSize: requireWhole("pageSize", options.pageSize ?? DEFAULT_PAGE_SIZE, 1, MAX_PAGE_SIZE),
+    format: options.format === undefined ? undefined : formatNamed(String(options.format)),
+    warn: (message) => warnings.push(message),
+  };
+}
+
+function published(held: HeldTrace, { format }: TraceParser, warnings: readonly string[]): api.Trace {
+  const { count, references, offsets, values, lines, pages, pageSize } = held;
+  const trace: api.Trace = {
+    format: (format?.name as api.FormatName | undefined) ?? null,
+    pageSize,
+    accesses: count,
+    pages: pages.count,
+    warnings,
+    *[Symbol.iterator]() {
+      for (let i = 0; i < count; i++) {
+        const [write, page] = [writeOf(references[i]) === 1, pages.numberOf(pageOf(references[i]))];
+        yield { write, page, offset: offsets[i], value: write ? values[i] : 0, line: lines[i] };
+      }
+    },
+  };
+  columnsOf.set(trace, held);
+  return trace;
+}
+
+export const readTrace: typeof api.readTrace = async (path, options = {}) => {
+  const warnings: string[] = [];
+  const settings = parseOptions(options, warnings);
+  const reader = new TraceReader(new Input(path), settings);
+  return published(await reader.hold(...EVERY_DETAIL), reader.parser, warnings);
+};
+
+export const parseTrace: typeof api.parseTrace = (text, options = {}) => {
+  if (typeof text !== "string" && !(text instanceof Uint8Array)) {
+    throw new VmmError("parseTrace needs a string or a Uint8Array");
+  }
+  const warnings: string[] = [];
+  const parser = new TraceParser({ ...parseOptions(options, warnings), name: "trace" });
+  return published(holdText(text, parser), parser, warnings);
+};
+
+export const simulate: typeof api.simulate = (trace, options) => {
+  const held = columnsOf.get(trace);
+  if (!held) throw new VmmError("simulate needs a trace from parseTrace, or from readTrace with await");
+  requireKnownOptions(options, ["policy", "frames", "seed"]);
+  const settings = pagingSettings(options);
+  const rows = {
+    *[Symbol.iterator](): Generator<api.LogRow> {
+      const stepper = new Stepper(held, settings);
+      for (let row = stepper.nextRow(); row; row = stepper.nextRow()) yield row;
+    },
+  };
+  const { totals } = new Stepper(held, settings).skipTo(held.count).pager;
+  return { pageSize: held.pageSize, frames: settings.frames, ...totals, rows };
+};
+
+export const formatLog: typeof api.formatLog = ({ pageSize, frames, rows }) =>
+  logHeader(pageSize, frames) + Array.from(rows, (row) => `${rowText(row)}\n`).join("");
