@@ -2,6 +2,7 @@
 
 import { mkdirSync, renameSync } from "node:fs";
 import { $ } from "bun";
+import { reportAssets } from "../src/report/assets.ts";
 
 const TRAMPOLINE = ".cache/trampoline.so";
 const UNFINISHED = ".cache/vmm";
@@ -29,6 +30,7 @@ await Bun.build({
   entrypoints: ["src/main.ts", "src/analysis/compare/sweep-worker.ts"],
   define: {
     EMBEDDED_TRAMPOLINE: JSON.stringify(await compileTrampoline()),
+    EMBEDDED_REPORT_ASSETS: JSON.stringify(await reportAssets()),
     EMBEDDED_SWEEP_WORKER: JSON.stringify("./analysis/compare/sweep-worker.js"),
   },
   format: "esm",

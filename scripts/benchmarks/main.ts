@@ -5,8 +5,9 @@ import { compare } from "./compare.ts";
 import { faults } from "./faults.ts";
 import { library } from "./library.ts";
 import { WORK } from "./measure.ts";
+import { report } from "./report.ts";
 
-const BENCHMARKS: Record<string, () => void | Promise<void>> = { faults, compare, library };
+const BENCHMARKS: Record<string, () => void | Promise<void>> = { faults, compare, library, report };
 
 const asked = process.argv.slice(2);
 if (asked.some((name) => !Object.hasOwn(BENCHMARKS, name))) {

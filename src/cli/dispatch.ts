@@ -17,6 +17,7 @@ const SUBCOMMANDS = new Map<string, { summary: string; load(): Promise<{ command
   ["check", { summary: "find and explain the first mistake in a log", load: () => import("./check.ts") }],
   ["gen", { summary: "write a seeded trace", load: () => import("./gen.ts") }],
   ["grade", { summary: "test a solution to the course's project", load: () => import("./grade.ts") }],
+  ["report", { summary: "an HTML page in which to watch the paging", load: () => import("./report.ts") }],
 ]);
 
 async function printHelp(name: string | undefined): Promise<ExitCode> {

@@ -19,7 +19,7 @@ const STYLES = {
 export type Paint = (style: keyof typeof STYLES, text: string) => string;
 
 /** Asks the file type first, because touching `process.stdout` loads the whole stream library. */
-function terminalAt(descriptor: number): NodeJS.WriteStream | undefined {
+export function terminalAt(descriptor: number): NodeJS.WriteStream | undefined {
   if (!fstatSync(descriptor).isCharacterDevice()) return undefined;
   const stream = descriptor === STANDARD_OUTPUT ? process.stdout : process.stderr;
   return stream.isTTY ? stream : undefined;

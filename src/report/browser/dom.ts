@@ -1,0 +1,56 @@
+// Building the page. Strings only ever become text nodes, so nothing from a trace can turn into markup.
+
+type Child = Node | string | false | undefined;
+
+export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
+  return document.getElementById(id) as T;
+}
+
+export function make<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  className = "",
+  ...children: readonly Child[]
+): HTMLElementTagNameMap[Tag] {
+  const element = document.createElement(tag);
+  if (className) element.className = className;
+  element.append(...children.filter((child) => child !== false && child !== undefined));
+  return element;
+}
+
+export function classes(flags: Readonly<Record<string, boolean>>): string {
+  return Object.keys(flags)
+    .filter((name) => flags[name])
+    .join(" ");
+}
+
+export function table(
+  className: string,
+  titles: readonly string[],
+  rows: readonly (readonly string[])[],
+): HTMLElement {
+  const row = (tag: "th" | "td", cells: readonly string[]): HTMLElement =>
+    make("tr", "", ...cells.map((cell) => make(tag, "", cell)));
+  return make(
+    "table",
+    className,
+    make("thead", "", row("th", titles)),
+    make("tbody", "", ...rows.map((cells) => row("td", cells))),
+  );
+}
+
+/** A canvas cannot read a custom property, so an element works out the theme's colour for it. */
+export function themeColour(name: string): string {
+  const probe = document.body.appendChild(make("span"));
+  probe.style.color = `var(--${name})`;
+  const { color } = getComputedStyle(probe);
+  probe.remove();
+  return color;
+}
+
+const MAX_PAGE_DIGITS = 6;
+
+/** The end of a long page number is what tells it from its neighbours. */
+export function shortPage(page: number | bigint): string {
+  const digits = `${page}`;
+  return digits.length > MAX_PAGE_DIGITS ? `…${digits.slice(1 - MAX_PAGE_DIGITS)}` : digits;
+}

@@ -1,0 +1,41 @@
+// One policy's side of the player: its frames, the step in words, the log row and the totals so far.
+
+import { sentenceOf } from "../../analysis/explain/words.ts";
+import { COLUMNS, rowFields } from "../../paging/log.ts";
+import { counted } from "../../support/text.ts";
+import { classes, make, table } from "./dom.ts";
+import { framesView } from "./frames-view.ts";
+import type { Run } from "./run.ts";
+
+const NO_ROW = COLUMNS.map(() => "·");
+
+export function panel(run: Run): HTMLElement {
+  const {
+    step,
+    settings: { policy },
+  } = run;
+  const { faults, misses, writeBacks } = run.stepper.pager.totals;
+  const totals = [
+    counted(faults, "fault"),
+    counted(misses, "miss", "misses"),
+    counted(writeBacks, "write-back"),
+  ];
+  return make(
+    "article",
+    "panel",
+    make("h3", "", policy.name, make("span", "note", policy.summary)),
+    make("div", "picture", framesView(run), policy.marks && make("p", "note", policy.marks.legend)),
+    make(
+      "div",
+      "story",
+      make(
+        "p",
+        classes({ sentence: true, fault: !!step?.fault }),
+        step ? sentenceOf(step) : "No page is resident yet. Step or play to begin.",
+      ),
+      make("h4", "", step?.fault ? "Log row" : "No log row"),
+      make("div", "scroll", table("log-row", COLUMNS, [step?.fault ? rowFields(step.fault) : NO_ROW])),
+      make("p", "note totals", `So far: ${totals.join(", ")}`),
+    ),
+  );
+}

@@ -1,0 +1,44 @@
+// One policy on the player's trace, which can be put at any position. Going back is running again from
+// the start: that takes a millisecond or two, and no policy has to know how to undo.
+
+import { type Step, Stepper, type StepperSettings } from "../../analysis/explain/stepper.ts";
+import { NO_PAGE } from "../../policy/frames.ts";
+import type { HeldTrace } from "../../trace/held-trace.ts";
+
+/** Each includes the ones before it. */
+export enum Happening {
+  Access,
+  Fault,
+  Eviction,
+}
+
+export class Run {
+  stepper: Stepper;
+  /** The access just made. There is none at position 0. */
+  step: Step | undefined;
+  /** By position. */
+  readonly happenings: Uint8Array;
+
+  constructor(
+    readonly trace: HeldTrace,
+    readonly settings: StepperSettings,
+  ) {
+    this.happenings = new Uint8Array(trace.count + 1);
+    const scout = this.fromStart();
+    for (let row = scout.nextRow(); row; row = scout.nextRow()) {
+      this.happenings[scout.done] = row.evicted === NO_PAGE ? Happening.Fault : Happening.Eviction;
+    }
+    this.stepper = this.fromStart();
+  }
+
+  fromStart(): Stepper {
+    return new Stepper(this.trace, this.settings);
+  }
+
+  /** A position is the number of accesses made. */
+  moveTo(position: number): void {
+    if (position === this.stepper.done) return;
+    if (position < this.stepper.done) this.stepper = this.fromStart();
+    this.step = position > 0 ? this.stepper.skipTo(position - 1).next() : undefined;
+  }
+}
