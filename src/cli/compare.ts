@@ -23,7 +23,7 @@ import {
   TRACE_OPERAND,
 } from "./flags.ts";
 import { showProgress } from "./progress.ts";
-import { beQuiet, columns, consola, painter, print, printLines, toJson } from "./terminal.ts";
+import { beQuiet, columns, painter, print, printLines, summarise, toJson } from "./terminal.ts";
 
 function tooManyRuns(text: string): VmmError {
   return new VmmError(
@@ -112,7 +112,7 @@ export const command = defineCommand({
       );
       return ExitCode.Success;
     }
-    consola.info(
+    summarise(
       `${describeTrace(reader)} on ${counted(comparison.pages, "page")} of ${counted(pageSize, "byte")}`,
     );
     printLines(args.csv ? csvLines(comparison) : comparisonLines(comparison, columns(), painter()));

@@ -58,7 +58,7 @@ export async function main(args: readonly string[]): Promise<ExitCode> {
     return await dispatch(args);
   } catch (error) {
     if (error instanceof ClosedPipe) return ExitCode.ClosedPipe;
-    consola.error(error instanceof VmmError ? error.message : `unexpected failure: ${messageOf(error)}`);
+    consola().error(error instanceof VmmError ? error.message : `unexpected failure: ${messageOf(error)}`);
     return ExitCode.Failure;
   } finally {
     clearStatus();

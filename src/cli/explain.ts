@@ -23,7 +23,7 @@ import {
   TRACE_OPERAND,
   wholeNumber,
 } from "./flags.ts";
-import { columns, consola, painter, print, printLines, toJson } from "./terminal.ts";
+import { columns, painter, print, printLines, summarise, toJson } from "./terminal.ts";
 
 const STEPS_PER_WRITE = 256;
 const MAX_JSON_FRAMES = 64;
@@ -40,7 +40,7 @@ function printTable(stepper: Stepper, last: number): void {
   const table = new ExplainTable(stepper, last, columns(), painter());
   printLines(table.heading());
   for (const chunk of chunksOf(stepper, last, (step) => table.lines(step))) printLines(chunk.flat());
-  consola.info(`after ${counted(last, "access", "accesses")}: ${describeTotals(stepper.pager.totals)}`);
+  summarise(`after ${counted(last, "access", "accesses")}: ${describeTotals(stepper.pager.totals)}`);
 }
 
 function stepJson(stepper: Stepper, step: Step): string {

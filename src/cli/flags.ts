@@ -105,7 +105,7 @@ export function openTrace(args: TraceArgs, pageSize: number): TraceReader {
     format: args.format === undefined ? undefined : formatNamed(args.format),
     pageBound:
       args.pages === undefined ? undefined : wholeNumber("--pages", args.pages, 1, Number.MAX_SAFE_INTEGER),
-    warn: (message: string): void => consola.warn(message),
+    warn: (message: string): void => consola().warn(message),
   };
   const input = new Input(args.trace);
   const reader: TraceReader = new TraceReader(input, options, () =>

@@ -63,7 +63,7 @@ export const command = defineCommand({
       random: new Random(seedFrom(args.seed)),
     };
     const ignored = pattern === corners ? "writes" : "frames";
-    if (args[ignored] !== undefined) consola.warn(`--${ignored} has no effect on ${pattern.name}`);
+    if (args[ignored] !== undefined) consola().warn(`--${ignored} has no effect on ${pattern.name}`);
 
     const output = openOutput(args.out ?? "-");
     let chunk = "";

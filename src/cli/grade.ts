@@ -89,7 +89,7 @@ export const command = defineCommand({
 
     const countsSignals = judge.whyUncounted === undefined;
     if (!countsSignals) {
-      consola.warn(
+      consola().warn(
         `signals were not counted, because this system forbids ptrace (${judge.whyUncounted}); the rest was graded`,
       );
     }

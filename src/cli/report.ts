@@ -23,7 +23,7 @@ import {
   TRACE_OPERAND,
 } from "./flags.ts";
 import { showProgress } from "./progress.ts";
-import { beQuiet, consola, terminalAt } from "./terminal.ts";
+import { beQuiet, summarise, terminalAt } from "./terminal.ts";
 
 const DEFAULT_POLICIES = "third,fifo,clock,lru";
 
@@ -63,7 +63,7 @@ export const command = defineCommand({
     const trace = traceData(printable(basename(reader.input.name)), held, results);
     output.write(await reportHtml({ trace, policies: policies.map(({ name }) => name), frames, seed }));
     output.commit();
-    consola.info(`report on ${describeTrace(reader)}${isStandardOutput(out) ? "" : ` -> ${printable(out)}`}`);
+    summarise(`report on ${describeTrace(reader)}${isStandardOutput(out) ? "" : ` -> ${printable(out)}`}`);
     return ExitCode.Success;
   },
 });

@@ -36,7 +36,7 @@ import {
 } from "./flags.ts";
 import { showProgress } from "./progress.ts";
 import { type Job, jobFrom, makeCourseFolder } from "./run-forms.ts";
-import { beQuiet, clearStatus, consola, print, toJson } from "./terminal.ts";
+import { beQuiet, clearStatus, print, summarise, toJson } from "./terminal.ts";
 
 const ENGINES = ["hardware", "simulated"] as const;
 type EngineName = (typeof ENGINES)[number];
@@ -178,7 +178,7 @@ export const command = defineCommand({
 
     if (args.json)
       print(`${toJson({ ...result, pages: pages.count, pageSize, format: format?.name ?? null })}\n`);
-    else consola.info(summary(job, engineName, engine, reader));
+    else summarise(summary(job, engineName, engine, reader));
     return ExitCode.Success;
   },
 });

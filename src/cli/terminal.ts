@@ -1,8 +1,9 @@
 // What vmm says on standard error, and how wide and colourful its output may be.
 
 import { fstatSync } from "node:fs";
-import { createConsola, LogLevels, type LogObject } from "consola/core";
+import { createConsola, type LogObject } from "consola/core";
 import { STANDARD_ERROR, STANDARD_OUTPUT, writeAll } from "../io/output.ts";
+import { lazily } from "../support/lazily.ts";
 import { printable } from "../support/text.ts";
 
 const DEFAULT_COLUMNS = 80;
@@ -38,6 +39,7 @@ export function columns(): number {
 }
 
 let showsStatus = false;
+let isQuiet = false;
 
 function toStandardError(text: string): void {
   try {
@@ -50,7 +52,7 @@ function toStandardError(text: string): void {
 
 /** A line that the next output replaces. Only a terminal shows it. */
 export function showStatus(text: string): void {
-  if (consola.level < LogLevels.info || !obeysEscapes(STANDARD_ERROR)) return;
+  if (isQuiet || !obeysEscapes(STANDARD_ERROR)) return;
   toStandardError(text.slice(0, (process.stderr.columns || DEFAULT_COLUMNS) - 1));
   showsStatus = true;
 }
@@ -73,20 +75,21 @@ export function toJson(value: unknown): string {
   return JSON.stringify(value, (_, item: unknown) => (typeof item === "bigint" ? String(item) : item));
 }
 
-function label(type: string): string {
-  if (type === "error") return `${painter(STANDARD_ERROR)("red", "vmm: error:")} `;
-  if (type === "warn") return `${painter(STANDARD_ERROR)("yellow", "vmm: warning:")} `;
-  return "";
-}
-
 function report({ type, args }: LogObject): void {
-  const lines = String(args[0]).split("\n").map(printable);
-  toStandardError(`${label(type)}${lines.join("\n  ")}\n`);
+  const paint = painter(STANDARD_ERROR);
+  const label = type === "error" ? paint("red", "vmm: error:") : paint("yellow", "vmm: warning:");
+  toStandardError(`${label} ${String(args[0]).split("\n").map(printable).join("\n  ")}\n`);
 }
 
-export const consola = createConsola({ level: LogLevels.info, throttle: 0, reporters: [{ log: report }] });
+/** For warnings and errors. Making it takes a tenth of Bun's start-up time, which a clean run is spared. */
+export const consola = lazily(() => createConsola({ throttle: 0, reporters: [{ log: report }] }));
+
+/** `line` must be printable already. */
+export function summarise(line: string): void {
+  if (!isQuiet) toStandardError(`${line}\n`);
+}
 
 /** Silences summaries and progress. Warnings and errors still show. */
 export function beQuiet(): void {
-  consola.level = LogLevels.warn;
+  isQuiet = true;
 }

@@ -9,7 +9,9 @@ const POSIX_SPAWN_SETPGROUP = 0x2;
 const POSIX_SPAWN_SETSIGDEF = 0x4;
 const POSIX_SPAWN_SETSIGMASK = 0x8;
 const SPAWN_ATTRIBUTE_BYTES = 336;
-const SIGSET_BYTES = 128;
+const SIGSET_WORDS = 32;
+/** Signals 1 to 31, less SIGKILL and SIGSTOP, whose actions cannot be set. */
+const RESETTABLE_SIGNALS = 0x7ffb_feff;
 const SIGINFO_WORDS = 32;
 const SI_CODE_WORD = 2;
 const SI_KERNEL = 0x80;
@@ -57,7 +59,10 @@ export function spawn(argv: readonly string[]): number {
   const pid = new Int32Array(1);
   const failure =
     libc().posix_spawnattr_init(attributes) ||
-    libc().posix_spawnattr_setsigdefault(attributes, new Uint8Array(SIGSET_BYTES).fill(0xff)) ||
+    libc().posix_spawnattr_setsigdefault(
+      attributes,
+      new Uint32Array(SIGSET_WORDS).fill(RESETTABLE_SIGNALS, 0, 1),
+    ) ||
     libc().posix_spawnattr_setflags(
       attributes,
       POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETSIGMASK,

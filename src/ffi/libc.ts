@@ -2,6 +2,7 @@
 
 import { dlopen, type FFIFunction, FFIType, type Library, type Pointer, read } from "bun:ffi";
 import { messageOf, VmmError } from "../support/errors.ts";
+import { lazily } from "../support/lazily.ts";
 
 export enum Errno {
   Interrupted = 4,
@@ -20,14 +21,6 @@ export enum Signal {
 
 /** Real faults cannot be had here. The engine that meets this adds the way round it. */
 export class FaultsUnavailable extends VmmError {}
-
-export function lazily<T>(make: () => T): () => T {
-  let value: T | undefined;
-  return () => {
-    value ??= make();
-    return value;
-  };
-}
 
 /** Binding costs start-up time for each symbol, so every module binds only its own, when it first needs them. */
 export function bindLibc<const T extends Record<string, FFIFunction>>(

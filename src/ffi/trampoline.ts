@@ -5,7 +5,8 @@ import { cc, dlopen, type Library, type Pointer, ptr } from "bun:ffi";
 import { closeSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { messageOf } from "../support/errors.ts";
-import { checked, cString, FaultsUnavailable, lazily, libc } from "./libc.ts";
+import { lazily } from "../support/lazily.ts";
+import { checked, cString, FaultsUnavailable, libc } from "./libc.ts";
 
 /** The shared object in base 64. The build defines it. */
 declare const EMBEDDED_TRAMPOLINE: string | undefined;

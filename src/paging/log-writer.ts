@@ -8,8 +8,9 @@ import type { PageNumbers } from "./log.ts";
 const BUFFER_BYTES = 2 ** 16;
 const MAX_ROW_BYTES = 80;
 const MAX_INT32 = 2 ** 31 - 1;
-const [TAB, LF, MINUS, ZERO, ONE, LOWER_X] = new TextEncoder().encode("\t\n-01x");
-const HEX_DIGITS = new TextEncoder().encode("0123456789abcdef");
+const codesOf = (text: string): number[] => [...text].map((character) => character.charCodeAt(0));
+const [TAB, LF, MINUS, ZERO, ONE, LOWER_X] = codesOf("\t\n-01x");
+const HEX_DIGITS = codesOf("0123456789abcdef");
 
 function putDecimal(bytes: Uint8Array, at: number, value: number): number {
   let end = at + 1;
