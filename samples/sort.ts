@@ -1,7 +1,7 @@
 // Sorts 8 MiB of numbers in 256 KiB of memory, and prints what the paging cost.
 // Run it with: bun samples/sort.ts
 
-import { mmInit } from "../src/index.ts";
+import { mmInit } from "vmm";
 
 const [SIZE, PAGE_SIZE, FRAMES] = [8 * 2 ** 20, 16 * 2 ** 10, 16];
 

@@ -16,7 +16,7 @@ test("a bad trace leaves an existing report as it was", () => {
   expect([filesIn(cwd), text(cwd, "out.html")]).toEqual([["in.txt", "out.html"], "old"]);
 });
 
-describe.skipIf(!CHROMIUM && !process.env.VMM_REQUIRE_TOOLS)("in Chromium", () => {
+describe.skipIf(!CHROMIUM && !process.env.VMM_ALL_TESTS)("in Chromium", () => {
   let browser = null;
   let page = null;
   let complaints = [];

@@ -13,7 +13,7 @@ export const text = (...path) => readFileSync(join(...path), "utf8");
 
 /** True if a test must be skipped for want of one of these programs. */
 export const lacks = (...programs) =>
-  !process.env.VMM_REQUIRE_TOOLS && !programs.every((program) => Bun.which(program));
+  !process.env.VMM_ALL_TESTS && !programs.every((program) => Bun.which(program));
 
 export function folderWith(files = {}) {
   const folder = mkdtempSync(join(SCRATCH, "case-"));
