@@ -88,6 +88,8 @@ test.each([
   ["read 1 2 0 9\n", /one field too many/],
   ["read,,2,0\n", /a field is empty/],
   ["1\n2\nabc\n", /^t:3: the page "abc" is not/],
+  ["#N/A, 2, 3\n", /^t:1: #N\/A is a spreadsheet's error/],
+  ["1\n2, #DIV/0!, 3\n", /^t:2: #DIV\/0! is a spreadsheet's error/],
   ["1.5\n", /not a whole decimal number/],
   ["0041f7a0 R\n S ff000398,4\n", /^t:2: .*This line is in the lackey format/s],
   [`read ${"1".repeat(70_000)}`, /^t:1: the line is longer than 65,536 bytes/],

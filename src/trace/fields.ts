@@ -8,6 +8,7 @@ import { toWhole, type Whole } from "./page-index.ts";
 
 export const LF = 10;
 export const CR = 13;
+export const HASH = 35;
 export const MAX_64_BITS = 2n ** 64n - 1n;
 
 const ZERO = 48;
@@ -49,6 +50,7 @@ for (const digit of "0123456789abcdefABCDEF") HEX_DIGIT[digit.charCodeAt(0)] = N
 /** As bytes: the no-break space in legacy code pages; in UTF-8, that, the other wide spaces and the BOM. */
 const WIDE_SPACE = /^(\xc2?\xa0|\xe2\x80[\x80-\x8b\xaf]|\xe3\x80\x80|\xef\xbb\xbf)/;
 const VALGRIND_REMARK = /^(==\d+==|--\d+--)/;
+const SPREADSHEET_ERROR = /^#(N\/A\b|NAME\?|(DIV\/0|NULL|NUM|REF|VALUE)!)/;
 
 /** A line that does not fit its format. The parser adds the file, the line and an example. */
 export class FieldError extends Error {
@@ -79,6 +81,11 @@ export class Fields {
   hasField(): boolean {
     const kind = KIND[this.bytes[this.at]];
     return kind === Kind.Text || (kind !== Kind.LineEnd && this.skipSeparators());
+  }
+
+  /** What a spreadsheet writes for a failed formula. It would pass for a comment, and hide the rest of its line. */
+  spreadsheetError(): string | undefined {
+    return this.bytes[this.at] === HASH ? SPREADSHEET_ERROR.exec(this.peek(this.at, 8))?.[0] : undefined;
   }
 
   nextLine(): void {

@@ -2,9 +2,8 @@
 // so the runs depend on the content alone, and not on how a pipe happened to cut it.
 
 import { MAX_LINE_BYTES } from "../support/limits.ts";
-import { CR, LF } from "./fields.ts";
+import { CR, HASH, LF } from "./fields.ts";
 
-const HASH = 35;
 const SEPARATORS = [..." \t,;"].map((character) => character.charCodeAt(0));
 
 export interface LineRun {

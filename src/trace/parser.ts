@@ -87,6 +87,7 @@ export class TraceParser {
         format.read(fields, batch);
         if (!format.isList) fields.endOfLine();
       } else {
+        this.refuseSpreadsheetError();
         fields.nextLine();
         batch.line++;
       }
@@ -98,6 +99,7 @@ export class TraceParser {
     const { fields } = this;
     for (; fields.at < end; fields.nextLine(), this.batch.line++) {
       const words = fields.words();
+      this.refuseSpreadsheetError();
       if (words.length === 0) continue;
       fields.startLine(fields.lineStart);
       if (isBinary(fields)) throw binaryError(this.place());
@@ -111,6 +113,16 @@ export class TraceParser {
       if (this.titles.length > MAX_TITLE_LINES) throw this.notATrace();
     }
     return undefined;
+  }
+
+  private refuseSpreadsheetError(): void {
+    const error = this.fields.spreadsheetError();
+    if (!error) return;
+    throw new VmmError(
+      `${this.place()}: ${error} is a spreadsheet's error, not a value`,
+      `| ${excerpt(this.fields)}`,
+      "Mend the cell and export the trace again.",
+    );
   }
 
   private place(line = this.batch.line): string {
