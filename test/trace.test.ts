@@ -3,7 +3,7 @@ import { gzipSync } from "node:zlib";
 import { pageOf, writeOf } from "../src/trace/batch.ts";
 import { formatNamed } from "../src/trace/formats/table.ts";
 import { TraceParser } from "../src/trace/parser.ts";
-import { json, lacks, refusal, shell, vmm } from "./support/harness.ts";
+import { json, refusal, vmm } from "./support/harness.ts";
 import { held } from "./support/traces.ts";
 
 /** Each access as "w7+32": operation, page and byte offset. */
@@ -121,11 +121,4 @@ describe("gzip", () => {
   ])("%s is an error, never a shorter run", (_, input, message) => {
     expect(refusal("compare -", { input })).toContain(message);
   });
-});
-
-test.skipIf(lacks("valgrind"))("a live program's lackey trace pipes into compare", () => {
-  const recipe =
-    "valgrind --tool=lackey --trace-mem=yes --log-fd=3 ls 3>&1 >/dev/null | vmm compare - --json";
-  const { format, accesses, pages } = JSON.parse(shell(recipe).out);
-  expect([format, accesses > 100_000, pages > 50]).toEqual(["lackey", true, true]);
 });

@@ -4,7 +4,7 @@
 import type { ArgDef, ParsedArgs } from "citty";
 import { VmmError } from "../support/errors.ts";
 import { closest } from "../support/suggest.ts";
-import { quoted } from "../support/text.ts";
+import { listed, quoted } from "../support/text.ts";
 import type { Command } from "./command.ts";
 
 type Declared = [name: string, definition: ArgDef];
@@ -50,7 +50,14 @@ function nameOperands(command: Command, operands: readonly string[]): [name: str
   const usage = [...command.usage.map((line) => `Usage: ${line}`), `${command.name} --help has examples.`];
   const declared = Object.entries(command.args).filter(([, { type }]) => type === "positional");
   const missing: Declared | undefined = declared[operands.length];
-  if (missing && missing[1].required !== false) throw new VmmError(`the ${missing[0]} is missing`, ...usage);
+  if (missing && missing[1].required !== false) {
+    // It may be an earlier one that was left out, and then this shows it.
+    const taken = operands.map((operand, index) => `${quoted(operand)} as the ${declared[index][0]}`);
+    throw new VmmError(
+      `the ${missing[0]} is missing${taken.length > 0 ? `, after ${listed(taken)}` : ""}`,
+      ...usage,
+    );
+  }
   if (operands.length > declared.length && !command.takesRest) {
     throw new VmmError(`${quoted(operands[declared.length])} is one argument too many`, ...usage);
   }

@@ -47,7 +47,13 @@ async function dispatch(args: readonly string[]): Promise<ExitCode> {
   }
   const subcommand = SUBCOMMANDS.get(first);
   if (!subcommand && !first.startsWith("-") && !findPolicy(first)) {
-    throw unknownName("policy or command", first, [...namesOf(POLICIES), ...SUBCOMMANDS.keys()]);
+    const names = [...namesOf(POLICIES), ...SUBCOMMANDS.keys()];
+    throw unknownName(
+      "policy or command",
+      first,
+      names,
+      "It comes first: vmm third in.txt out.txt, or vmm 2 4 in.txt",
+    );
   }
   const { command } = subcommand ? await subcommand.load() : run;
   return command.run(parseArguments(command, subcommand ? args.slice(1) : args));

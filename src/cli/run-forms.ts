@@ -21,7 +21,11 @@ export interface Job {
 
 export function jobFrom([policyName, second, third]: readonly string[], framesFlag: string | undefined): Job {
   const policy = policyNamed(policyName);
-  if (third === undefined || !/^[-+]?\d+$/.test(second)) {
+  const isCount = /^[-+]?\d+$/.test(second);
+  if (isCount && third === undefined && !existsSync(second)) {
+    throw new VmmError("the trace is missing", `Write: vmm ${policy.name} in.txt --frames ${second}`);
+  }
+  if (!isCount || third === undefined) {
     return { policy, frames: framesFrom(framesFlag), trace: second, out: third ?? "-", isCourseForm: false };
   }
   // Read as the general form, `vmm third 4 in.txt` would overwrite in.txt with a log.

@@ -30,10 +30,16 @@ export function closest(typed: string, names: readonly string[]): string | undef
   return best ?? names.find((name) => word.length > 2 && (name.startsWith(word) || word.startsWith(name)));
 }
 
-export function unknownName(kind: string, typed: string, names: readonly string[]): VmmError {
+export function unknownName(
+  kind: string,
+  typed: string,
+  names: readonly string[],
+  ...advice: string[]
+): VmmError {
   const guess = closest(typed, names);
   return new VmmError(
     `unknown ${kind} ${quoted(typed)}${guess ? `; did you mean ${guess}?` : ""}`,
     `Choose from ${listed(names, "or")}.`,
+    ...advice,
   );
 }

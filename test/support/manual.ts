@@ -1,0 +1,42 @@
+// Reads the examples out of the manual, and sets up the folder that they assume.
+
+import { chmodSync, mkdirSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { compiled, filesIn, folderWith, ROOT, shell, text, VMM } from "./harness.ts";
+
+export const PAGES = ["README.md", ...filesIn(join(ROOT, "docs")).map((name) => `docs/${name}`)].filter(
+  (name) => name.endsWith(".md"),
+);
+
+export const blocksOf = (page, language) =>
+  [...text(ROOT, page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\`$`, "gms"))].map(
+    ([, body]) => body,
+  );
+
+const BUGS = {
+  proj3: "type-by-r",
+  "submissions/1/proj3": "none",
+  "submissions/2/proj3": "hides-signals",
+  "submissions/3/proj3": "second-chance",
+};
+const solution = compiled("solution");
+
+export function readersFolder() {
+  const programs = Object.entries(BUGS).map(([path, bug]) => [
+    path,
+    `#!/bin/sh\nexec ${solution} ${bug} "$@"\n`,
+  ]);
+  const folder = folderWith(Object.fromEntries(programs));
+  for (const [path] of programs) chmodSync(join(folder, path), 0o755);
+  for (const name of ["output", "node_modules"]) mkdirSync(join(folder, name));
+  symlinkSync(ROOT, join(folder, "node_modules/vmm"));
+  symlinkSync(join(ROOT, "samples"), join(folder, "samples"));
+  symlinkSync(VMM, join(folder, "vmm"));
+  return folder;
+}
+
+/** A `console` block as it would look if its commands were typed now. */
+export function transcript(block, cwd) {
+  const commands = block.match(/^\$ .*/gm);
+  return commands.map((line) => `${line}\n${shell(`exec 2>&1; ${line.slice(2)}`, { cwd }).out}`).join("");
+}
