@@ -2,9 +2,9 @@ import { expect, test } from "bun:test";
 import { lruCurve } from "../src/analysis/compare/lru-curve.ts";
 import { findAnomalies } from "../src/analysis/compare/results.ts";
 import { sweep } from "../src/analysis/compare/sweep.ts";
-import { POLICIES } from "../src/policy/table.ts";
+import { POLICIES, policyNamed } from "../src/policy/table.ts";
 import { MAX_HELD_ACCESSES } from "../src/support/limits.ts";
-import { json, refusal, sample, text, vmm } from "./support/harness.ts";
+import { FIRST_CORE, json, refusal, sample, shell, text, vmm } from "./support/harness.ts";
 import { anyAccesses, courseText, forAll, held, runEngine } from "./support/traces.ts";
 
 const upTo = (count) => Array.from({ length: count }, (_, index) => index + 1);
@@ -30,13 +30,24 @@ test("the one-pass LRU curve equals separate runs", () => {
   });
 });
 
-test("streamed runs and a sweep on Workers agree with one thread", () => {
+test("a sweep on Workers agrees with one thread", () => {
   const input = text(sample("phases.txt")).repeat(40);
   const expected = sweep(held(input), { policies: POLICIES, frameCounts: upTo(24), seed: 1 });
   expect(json("compare - --frames 1..24 --json", { input }).results).toEqual(expected);
-  expect(json("compare - --frames 3 --policies arc --json", { input }).results).toEqual(
-    expected.filter(({ policy, frames }) => policy === "arc" && frames === 3),
-  );
+});
+
+test("streamed runs agree with held ones, on short and long traces, and on one core", () => {
+  const plan = { policies: ["arc", "third", "random"].map(policyNamed), frameCounts: [7], seed: 1 };
+  const words = "compare - --frames 7 --policies arc,third,random --json";
+  for (const repeats of [1, 700]) {
+    const input = text(sample("phases.txt")).repeat(repeats);
+    const expected = sweep(held(input), plan);
+    expect(json(words, { input }).results).toEqual(expected);
+    expect(JSON.parse(shell(`taskset -c ${FIRST_CORE} vmm ${words}`, { input }).out).results).toEqual(
+      expected,
+    );
+    expect(refusal(words, { input: `${input}oops\n` })).toContain(`standard input:${repeats * 1201 + 1}:`);
+  }
 });
 
 test("the table marks the best policy and points out Belady's anomaly", () => {

@@ -1,7 +1,7 @@
 // What the library does to its process: when it ends, and how.
 
 import { expect, test } from "bun:test";
-import { filesIn, folderWith, lacks, ROOT, run, sample } from "./support/harness.ts";
+import { FIRST_CORE, filesIn, folderWith, ROOT, run, sample } from "./support/harness.ts";
 
 function program(code, { options = "", prefix = [], before = "" } = {}) {
   const cwd = folderWith({
@@ -75,10 +75,10 @@ test("a system call on a protected page fails, and raises no signal", () => {
   expect(program(code).out).toBe("EFAULT 0\n");
 });
 
-test.skipIf(lacks("taskset"))("it works on one core", () => {
+test("it works on one core", () => {
   const code =
     "for (let i = 0; i < 2000; i++) words[(i % 64) * 1024] = i; console.log(String(mm.stats().faults));";
-  expect(program(code, { prefix: ["taskset", "-c", "0"] }).out).toBe("2000\n");
+  expect(program(code, { prefix: ["taskset", "-c", FIRST_CORE] }).out).toBe("2000\n");
 });
 
 test("the sorting sample sorts, and pages", () => {

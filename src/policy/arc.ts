@@ -49,8 +49,8 @@ class Arc extends Policy {
   }
 
   override hit(frame: number): void {
-    (this.t1.has(frame) ? this.t1 : this.t2).remove(frame);
-    this.t2.push(frame);
+    if (this.t2.has(frame)) this.t2.renew(frame);
+    else this.t2.push(this.t1.remove(frame));
   }
 
   private target(): string {

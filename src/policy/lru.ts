@@ -16,7 +16,7 @@ export class Lru extends Policy {
   }
 
   override hit(frame: number): void {
-    this.byRecency.push(this.byRecency.remove(frame));
+    this.byRecency.renew(frame);
   }
 
   override orders(): FrameOrder[] {

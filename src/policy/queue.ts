@@ -1,5 +1,5 @@
 // A queue of small integers (frames or pages) with constant-time removal from anywhere.
-// It is a doubly linked ring in typed arrays, so an access allocates nothing. The methods call few others,
+// It is a doubly linked ring in one typed array, so an access allocates nothing. The methods call few others,
 // because the compiler inlines only a few levels deep.
 
 import { grown } from "../support/grow.ts";
@@ -7,64 +7,80 @@ import { grown } from "../support/grow.ts";
 /** What `oldest`, `newer` and the like return when there is no such item. */
 export const END = -1;
 
-// An item's links are at its node, and hold nodes. Node 0 stays unused, so that a zero link means
+// An item's node is a pair of links, which hold nodes. Node 0 stays unused, so that a zero link means
 // "not queued". END has a node too: it closes the ring.
-const FIRST_NODE = 2;
-const END_NODE = END + FIRST_NODE;
+const OLDER = 0;
+const NEWER = 1;
+const END_NODE = 2;
+
+const nodeOf = (item: number): number => (item + 2) << 1;
+const itemAt = (node: number): number => (node >> 1) - 2;
 
 export class Queue {
   size = 0;
-  private olderNode = new Int32Array(16);
-  private newerNode = new Int32Array(16);
-
-  constructor() {
-    this.olderNode[END_NODE] = END_NODE;
-    this.newerNode[END_NODE] = END_NODE;
-  }
+  private links = new Int32Array(32).fill(END_NODE, END_NODE, END_NODE + 2);
 
   has(item: number): boolean {
-    const node = item + FIRST_NODE;
-    return node < this.newerNode.length && this.newerNode[node] !== 0;
+    const node = nodeOf(item);
+    return node < this.links.length && this.links[node] !== 0;
   }
 
   newer(item: number): number {
-    return this.newerNode[item + FIRST_NODE] - FIRST_NODE;
+    return itemAt(this.links[nodeOf(item) + NEWER]);
   }
 
   older(item: number): number {
-    return this.olderNode[item + FIRST_NODE] - FIRST_NODE;
+    return itemAt(this.links[nodeOf(item) + OLDER]);
   }
 
   oldest(): number {
-    return this.newerNode[END_NODE] - FIRST_NODE;
+    return itemAt(this.links[END_NODE + NEWER]);
   }
 
   newest(): number {
-    return this.olderNode[END_NODE] - FIRST_NODE;
+    return itemAt(this.links[END_NODE + OLDER]);
   }
 
   /** Puts `item` just after `older`, or at the oldest end when that is END. */
   insertAfter(older: number, item: number): void {
-    const node = item + FIRST_NODE;
-    if (node >= this.newerNode.length) this.makeRoomFor(node);
-    const before = older + FIRST_NODE;
-    const after = this.newerNode[before];
-    this.olderNode[node] = before;
-    this.newerNode[node] = after;
-    this.newerNode[before] = node;
-    this.olderNode[after] = node;
+    const node = nodeOf(item);
+    if (node >= this.links.length) this.links = grown(this.links, node + 2);
+    const { links } = this;
+    const before = nodeOf(older);
+    const after = links[before + NEWER];
+    links[node + OLDER] = before;
+    links[node + NEWER] = after;
+    links[before + NEWER] = node;
+    links[after + OLDER] = node;
     this.size++;
   }
 
   remove(item: number): number {
-    const node = item + FIRST_NODE;
-    const before = this.olderNode[node];
-    const after = this.newerNode[node];
-    this.newerNode[before] = after;
-    this.olderNode[after] = before;
-    this.newerNode[node] = 0;
+    const { links } = this;
+    const node = nodeOf(item);
+    const before = links[node + OLDER];
+    const after = links[node + NEWER];
+    links[before + NEWER] = after;
+    links[after + OLDER] = before;
+    links[node] = 0;
     this.size--;
     return item;
+  }
+
+  /** Makes a queued item the newest. It is `push(remove(item))`, with fewer loads that wait on stores. */
+  renew(item: number): void {
+    const { links } = this;
+    const node = nodeOf(item);
+    const before = links[node + OLDER];
+    const after = links[node + NEWER];
+    const newest = links[END_NODE + OLDER];
+    if (node === newest) return;
+    links[before + NEWER] = after;
+    links[after + OLDER] = before;
+    links[node + OLDER] = newest;
+    links[node + NEWER] = END_NODE;
+    links[newest + NEWER] = node;
+    links[END_NODE + OLDER] = node;
   }
 
   push(item: number): void {
@@ -81,10 +97,5 @@ export class Queue {
     const items: number[] = [];
     for (let item = this.oldest(); item !== END; item = this.newer(item)) items.push(item);
     return items;
-  }
-
-  private makeRoomFor(node: number): void {
-    this.olderNode = grown(this.olderNode, node + 1);
-    this.newerNode = grown(this.newerNode, node + 1);
   }
 }

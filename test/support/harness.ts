@@ -11,6 +11,8 @@ export const CONFORMANCE = process.env.VMM_CONFORMANCE;
 export const sample = (name) => join(ROOT, "samples", name);
 export const text = (...path) => readFileSync(join(...path), "utf8");
 
+export const FIRST_CORE = /Cpus_allowed_list:\s*(\d+)/.exec(text("/proc/self/status"))[1];
+
 /** True if a test must be skipped for want of one of these programs. */
 export const lacks = (...programs) =>
   !process.env.VMM_ALL_TESTS && !programs.every((program) => Bun.which(program));

@@ -3,43 +3,24 @@
 import type { HeldTrace } from "../../trace/held-trace.ts";
 import type { Result } from "./results.ts";
 import { type Plan, runTask, type Task, tasksOf, type Workload, workloadOf } from "./sweep.ts";
-
-/** Where the build puts the Worker's code in the executable. */
-declare const EMBEDDED_SWEEP_WORKER: string | undefined;
+import { SweepWorker, sharedArray } from "./workers.ts";
 
 /** With fewer accesses to simulate than this, starting a Worker takes longer than it saves. */
 const WORTH_A_WORKER = 5_000_000;
 /** Tasks travel in parcels of about this many accesses, so that messages cost little beside them. */
 const PARCEL_ACCESSES = 500_000;
 
-export type WorkerRequest = { readonly workload: Workload } | { readonly tasks: readonly Task[] };
-
 type Runner = (tasks: readonly Task[]) => Result[] | Promise<Result[]>;
 
 function shared(array: Int32Array): Int32Array {
-  const copy = new Int32Array(new SharedArrayBuffer(array.byteLength));
+  const copy = sharedArray(array.length);
   copy.set(array);
   return copy;
 }
 
-function startWorkers(count: number, { references, future, ...rest }: Workload): Worker[] {
+function runnersOn(workers: readonly SweepWorker[], { references, future, ...rest }: Workload): Runner[] {
   const workload = { ...rest, references: shared(references), future: future && shared(future) };
-  const code =
-    typeof EMBEDDED_SWEEP_WORKER === "string" ? EMBEDDED_SWEEP_WORKER : `${import.meta.dir}/sweep-worker.ts`;
-  return Array.from({ length: count }, () => {
-    const worker = new Worker(code);
-    worker.postMessage({ workload } satisfies WorkerRequest);
-    return worker;
-  });
-}
-
-function runnerOn(worker: Worker): Runner {
-  return (tasks) =>
-    new Promise((resolve, reject) => {
-      worker.onmessage = ({ data }: MessageEvent<Result[]>): void => resolve(data);
-      worker.onerror = ({ message }): void => reject(new Error(`a Worker failed: ${message}`));
-      worker.postMessage({ tasks } satisfies WorkerRequest);
-    });
+  return workers.map((worker) => (tasks) => worker.ask({ tasks, workload }));
 }
 
 export async function parallelSweep(
@@ -54,7 +35,7 @@ export async function parallelSweep(
     tasks.length,
     (tasks.length * trace.count) / WORTH_A_WORKER,
   );
-  const workers = threads >= 2 ? startWorkers(Math.floor(threads), workload) : [];
+  const workers = Array.from({ length: threads >= 2 ? threads : 0 }, () => new SweepWorker());
   const runHere: Runner = (parcel) => parcel.flatMap((task) => runTask(task, workload));
   const parcelSize = Math.ceil(PARCEL_ACCESSES / (trace.count + 1));
   const parcels: Result[][] = [];
@@ -69,9 +50,9 @@ export async function parallelSweep(
   }
 
   try {
-    await Promise.all((workers.length > 0 ? workers.map(runnerOn) : [runHere]).map(work));
+    await Promise.all((workers.length > 0 ? runnersOn(workers, workload) : [runHere]).map(work));
   } finally {
-    for (const worker of workers) worker.terminate();
+    for (const worker of workers) worker.stop();
   }
   return parcels.flat();
 }

@@ -1,11 +1,18 @@
-// One thread of a parallel sweep: it is given the workload once, then parcels of tasks.
+// One thread of a sweep. It answers each request with its results.
 
-import type { WorkerRequest } from "./parallel-sweep.ts";
-import { runTask, type Workload } from "./sweep.ts";
+import type { Result } from "./results.ts";
+import { SideBySide } from "./side-by-side.ts";
+import { runTask } from "./sweep.ts";
+import type { Request } from "./workers.ts";
 
-let workload: Workload;
+let streamed: SideBySide | undefined;
 
-addEventListener("message", ({ data }: MessageEvent<WorkerRequest>) => {
-  if ("workload" in data) workload = data.workload;
-  else postMessage(data.tasks.flatMap((task) => runTask(task, workload)));
-});
+function answer(request: Request): Result[] {
+  if ("runs" in request) {
+    streamed ??= new SideBySide(request.runs);
+    return streamed.feed(request.references);
+  }
+  return request.tasks.flatMap((task) => runTask(task, request.workload));
+}
+
+addEventListener("message", ({ data }: MessageEvent<Request>) => postMessage(answer(data)));

@@ -11,7 +11,6 @@ import type { Result } from "./results.ts";
 
 /** The one-pass curve costs about as much as this many separate runs. */
 const LRU_CURVE_BREAK_EVEN = 6;
-const SLICE = 2 ** 16;
 
 export interface Plan {
   readonly policies: readonly PolicySpec[];
@@ -64,11 +63,7 @@ export function runTask({ policy, frameCounts }: Task, workload: Workload): Resu
   // With a frame for every page nothing is evicted, whatever the policy.
   if (frames >= pageCount) return [{ policy, frames, misses: pageCount, writeBacks: 0 }];
   const engine = new SimulatedEngine({ policy: policyNamed(policy), frames, pageSize: 1, seed, future });
-  // Short calls let the compiler swap in faster code sooner than one long loop does.
-  for (let from = 0; from < references.length; from += SLICE) {
-    engine.tally(references, from, Math.min(from + SLICE, references.length));
-  }
-  const { misses, writeBacks } = engine.pager.totals;
+  const { misses, writeBacks } = engine.tally(references);
   return [{ policy, frames, misses, writeBacks }];
 }
 
