@@ -93,6 +93,11 @@ test("signals are counted through a wrapper script named by a relative path", ()
   ]);
 });
 
+test("a child that the shell left to vmm is neither blamed nor killed", () => {
+  const { out } = shell(`exec > >(cat; echo survived); exec vmm grade --cases 2 -- ${solution}`);
+  expect(out).toMatch(/^PASS .*\nsurvived\n$/);
+});
+
 test("where ptrace is forbidden, it says so and grades the rest", () => {
   const locked = (bug) => run([noPtrace, VMM, "grade", "--cases", "4", "--json", "--", solution, bug]);
   const { out, err } = locked("no-faults");
@@ -105,6 +110,7 @@ describe.each([
   ["with ptrace", []],
   ["without ptrace", [noPtrace]],
 ])("%s, no process or folder is left behind", (_, prefix) => {
+  const ONE_ACCESS = join(folderWith({ trace: "read 0 0" }), "trace");
   const isAlive = (pid) => existsSync(`/proc/${pid}`);
 
   test.each([
@@ -114,11 +120,17 @@ describe.each([
     ["floods", "exec yes", "crash", "flooded"],
     ["hangs", "trap '' TERM; sleep 100 & echo $! >>$PIDS; wait", "timeout", "hung"],
     ["stops itself", "kill -STOP $$; sleep 100", "timeout", "hung"],
+    [
+      "forks hundreds of times",
+      "for i in $(seq 600); do sleep 100 & echo $! >>$PIDS; done",
+      "crash",
+      "forked",
+    ],
     ["forks a daemon", "setsid sleep 100 & echo $! >>$PIDS", "crash", "forked"],
   ])("by a program that %s", (_, script, kind, reason) => {
     const TMPDIR = folderWith();
     const PIDS = join(folderWith({ pids: "" }), "pids");
-    const flags = ["--cases", "1", "--timeout", "0.5", "--json"];
+    const flags = ["--timeout", kind === "timeout" ? "0.5" : "20", "--json", "--trace", ONE_ACCESS];
     const { code, out } = run(
       [...prefix, VMM, "grade", ...flags, "--", "sh", "-c", `echo $$ >>$PIDS; ${script}`, "sh"],
       {

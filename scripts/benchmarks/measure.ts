@@ -28,8 +28,7 @@ export function prepare(script: string, ...args: readonly string[]): void {
   runOnce(["sh", "-ec", script, VMM, ...args]);
 }
 
-export const median = (values: readonly number[]): number =>
-  values.toSorted((a, b) => a - b)[values.length >> 1];
+const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 export function show(name: string, value: number, target: number, detail = ""): void {
   const verdict = value <= target ? "met" : "MISSED";

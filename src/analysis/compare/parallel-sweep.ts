@@ -1,5 +1,6 @@
 // Spreads a large sweep over every core. The trace is shared, not copied to each Worker.
 
+import { breathe } from "../../support/breathe.ts";
 import type { HeldTrace } from "../../trace/held-trace.ts";
 import type { Result } from "./results.ts";
 import { type Plan, runTask, type Task, tasksOf, type Workload, workloadOf } from "./sweep.ts";
@@ -46,6 +47,7 @@ export async function parallelSweep(
       const index = taken++;
       parcels[index] = await run(tasks.slice(index * parcelSize, (index + 1) * parcelSize));
       onProgress(Math.min(1, (++done * parcelSize) / tasks.length));
+      await breathe();
     }
   }
 

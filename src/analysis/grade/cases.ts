@@ -10,7 +10,7 @@ import type { HeldTrace } from "../../trace/held-trace.ts";
 import { type CourseAccess, courseLine, generate } from "../../workload/pattern.ts";
 import { patternNamed } from "../../workload/table.ts";
 
-export const COURSE_POLICIES = [fifo, third];
+const COURSE_POLICIES = [fifo, third];
 
 /** Every count from 1 to 16, the most telling first, for when few cases are asked for. */
 const FRAME_COUNTS = [3, 4, 2, 1, 8, 16, 5, 12, 6, 15, 7, 9, 10, 11, 13, 14];

@@ -13,6 +13,9 @@ const LEAST_HANG_SECONDS = 0.25;
 /** While shrinking, a run counts as hung when it takes this many times the slowest good one. */
 const HANG_FACTOR = 10;
 
+const shorter = (length: number): number =>
+  length > FINE_LENGTH ? Math.max(length >> 1, FINE_LENGTH) : length - 1;
+
 class Shrinker {
   private readonly deadline: number;
   private readonly seconds: number;
@@ -70,11 +73,7 @@ class Shrinker {
   private async dropAccesses(): Promise<void> {
     const needed = this.failure.difference?.step?.access ?? this.accesses.length;
     if (needed < this.accesses.length) await this.tryOut({ accesses: this.accesses.slice(0, needed) });
-    for (
-      let length = this.accesses.length >> 1;
-      length > 0;
-      length = length > FINE_LENGTH ? Math.max(length >> 1, FINE_LENGTH) : length - 1
-    ) {
+    for (let length = this.accesses.length >> 1; length > 0; length = shorter(length)) {
       for (let at = 0; at + length <= this.accesses.length && length < this.accesses.length; ) {
         const isDropped = await this.tryOut({ accesses: this.accesses.toSpliced(at, length) });
         if (!isDropped) at += length > FINE_LENGTH ? length : 1;

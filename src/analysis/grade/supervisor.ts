@@ -1,18 +1,10 @@
 // Runs a program to its end, counts the page faults it receives, and leaves no process behind.
 
-import { readdirSync, readFileSync } from "node:fs";
-import {
-  isPageFault,
-  nextChildEvent,
-  pause,
-  resume,
-  sendSignal,
-  spawn,
-  startTracing,
-} from "../../ffi/child.ts";
+import { isPageFault, pause, resume, sendSignal, spawn, startTracing } from "../../ffi/child.ts";
 import { Signal } from "../../ffi/libc.ts";
 import { undoOnExit } from "../../io/cleanup.ts";
 import { breathe } from "../../support/breathe.ts";
+import { nextOwnEvent, ownChildren } from "./children.ts";
 
 export const OUTPUT_FILE = ".vmm-output";
 export const MAX_FILE_BYTES = 2 ** 23;
@@ -44,20 +36,6 @@ export interface Supervised {
   readonly faults: number | { readonly forbidden: string };
 }
 
-function childrenOfThisProcess(): number[] {
-  const isChild = (pid: string): boolean => {
-    try {
-      const stat = readFileSync(`/proc/${pid}/stat`, "latin1");
-      return Number(stat.slice(stat.lastIndexOf(")")).split(" ")[2]) === process.pid;
-    } catch {
-      return false; // It has gone since the listing.
-    }
-  };
-  return readdirSync("/proc")
-    .filter((name) => /^\d+$/.test(name) && isChild(name))
-    .map(Number);
-}
-
 class Supervisor {
   private readonly root: number;
   /** Every traced process and thread that is alive. */
@@ -78,12 +56,11 @@ class Supervisor {
 
   /** A process that left the group is still traced, or else comes to us as an orphan when its parent dies. */
   readonly killAll = (): void => {
-    for (let event = nextChildEvent(); event.kind !== "no children"; event = nextChildEvent()) {
+    for (let event = nextOwnEvent(true); event.kind !== "no children"; event = nextOwnEvent(true)) {
       if (event.kind === "stopped") sendSignal(event.pid, Signal.Kill);
       else if ("pid" in event) this.tasks.delete(event.pid);
       else {
-        for (const pid of [-this.root, ...this.tasks, ...childrenOfThisProcess()])
-          sendSignal(pid, Signal.Kill);
+        for (const pid of [-this.root, ...this.tasks, ...ownChildren()]) sendSignal(pid, Signal.Kill);
         pause(PAUSE_MICROSECONDS);
       }
     }
@@ -93,7 +70,7 @@ class Supervisor {
     let lastEventAt = performance.now();
     let deadline = lastEventAt + seconds * 1000;
     for (let now = lastEventAt; now < deadline; now = performance.now()) {
-      const event = nextChildEvent();
+      const event = nextOwnEvent(this.rootEnding !== undefined);
       if (event.kind === "no children") return this.rootEnding ?? { how: "left processes" };
       if (event.kind === "stopped") {
         if (event.signal === Signal.FileTooLarge) return { how: "flooded" };

@@ -12,7 +12,7 @@ import { pitt } from "./pitt.ts";
 
 export const FORMATS: readonly TraceFormat[] = [course, pin, pitt, hex, lackey, addresses, pages];
 
-export const FORMAT_NAMES: readonly string[] = FORMATS.map(({ name }) => name);
+const FORMAT_NAMES: readonly string[] = FORMATS.map(({ name }) => name);
 
 export function formatNamed(name: string): TraceFormat {
   const format = FORMATS.find((candidate) => candidate.name === name.toLowerCase());
