@@ -1,6 +1,6 @@
 // A difference as text, for `check` and `grade`.
 
-import { causeLabel, type Difference } from "../analysis/check/check.ts";
+import { causeLabel, type Difference } from "../analysis/check/difference.ts";
 import { fieldsOf, parseRow } from "../analysis/check/submitted-log.ts";
 import { PROTECTION_NAMES } from "../analysis/explain/words.ts";
 import { COLUMNS } from "../paging/log.ts";

@@ -1,6 +1,7 @@
 // `vmm check`: finds the first mistake in someone's log, and says which rule it breaks.
 
-import { checkLog, type Difference, reasonOf } from "../analysis/check/check.ts";
+import { checkLog } from "../analysis/check/check.ts";
+import { type Difference, reasonOf } from "../analysis/check/difference.ts";
 import { SubmittedLog } from "../analysis/check/submitted-log.ts";
 import { Input } from "../io/input.ts";
 import { policyNamed } from "../policy/table.ts";

@@ -1,6 +1,6 @@
 // Grades a program on many cases, and boils its failures down to one for each bug.
 
-import { reasonOf } from "../check/check.ts";
+import { reasonOf } from "../check/difference.ts";
 import { CUT_OFF, type Mistake } from "../check/mistakes.ts";
 import type { Case } from "./cases.ts";
 import type { Failure, Judge } from "./judge.ts";
