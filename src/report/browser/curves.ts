@@ -146,7 +146,9 @@ function chartOf(
 function anomalyText(anomalies: readonly Anomaly[]): string {
   if (anomalies.length === 0)
     return "No Belady's anomaly: at these frame counts, more frames never missed more.";
+  const rise = ({ fewer, more }: Anomaly): number => more.misses - fewer.misses;
   const named = anomalies
+    .toSorted((a, b) => rise(b) - rise(a))
     .slice(0, MAX_ANOMALIES_NAMED)
     .map(
       ({ fewer, more }) =>

@@ -6,7 +6,7 @@ import { grouped } from "../../support/text.ts";
 import { classes, make, shortPage } from "./dom.ts";
 import type { Run } from "./run.ts";
 
-const RING_SLOTS = 16;
+const RING_SLOTS = { wide: 16, phone: 9 };
 const ORDER_SLOTS = 16;
 const PROTECTION_SIGNS = ["--", "r-", "rw"];
 
@@ -40,8 +40,9 @@ const gapCard = (count: number): HTMLElement =>
 
 /** With too many frames for the ring, it shows those around the hand and the one just used. */
 function ringFrames({ stepper, step, settings: { frames } }: Run): number[] {
-  const length = frames <= RING_SLOTS ? frames : RING_SLOTS - 1;
-  const behind = frames <= RING_SLOTS ? stepper.hand : Math.ceil(length / 2);
+  const slots = matchMedia("(max-width: 32rem)").matches ? RING_SLOTS.phone : RING_SLOTS.wide;
+  const length = frames <= slots ? frames : slots - 1;
+  const behind = frames <= slots ? stepper.hand : Math.ceil(length / 2);
   const shown = Array.from({ length }, (_, slot) => (stepper.hand - behind + slot + frames) % frames);
   return step && !shown.includes(step.frame) ? shown.with(0, step.frame) : shown;
 }
