@@ -1,6 +1,6 @@
 // Simulation, beside `wc -w`, which does little more than read the same file.
 
-import { type Command, prepare, runOnce, show, showRatio, VMM } from "./measure.ts";
+import { type Command, prepare, runForMemory, show, showRatio, VMM } from "./measure.ts";
 
 const TARGETS = { fifo: 2, clock: 2, lru: 2, sieve: 2, arc: 3.5, lfu: 3.5, s3fifo: 3.5, opt: 8 };
 /** The collector's timing moves the peak by a few MiB. */
@@ -30,7 +30,7 @@ export function compare(): void {
   }
   const [long, short] = [run("lru", "zipf-x10.txt"), run("lru", "zipf.txt")];
   showRatio("lru, time for ten times the trace", long, short, 5, 11);
-  const [longPeak, shortPeak] = [long, short].map((command) => runOnce(command).peakMiB);
+  const [longPeak, shortPeak] = [long, short].map((command) => runForMemory(command).peakMiB);
   const detail = `${longPeak.toFixed(0)} MiB against ${shortPeak.toFixed(0)} MiB`;
   show("lru, memory for ten times the trace", longPeak / shortPeak, SAME_MEMORY, detail);
 }

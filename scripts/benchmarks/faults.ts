@@ -1,6 +1,6 @@
 // The main job and the grader, beside a plain C solution and Bun's own start-up.
 
-import { baseline, prepare, runOnce, show, showRatio, UNIFORM_TRACE, VMM } from "./measure.ts";
+import { baseline, prepare, runForMemory, runOnce, show, showRatio, UNIFORM_TRACE, VMM } from "./measure.ts";
 
 export function faults(): void {
   prepare(`${UNIFORM_TRACE}; head -5 uniform.txt >five.txt`);
@@ -24,6 +24,6 @@ export function faults(): void {
   );
 
   prepare('"$0" gen uniform --ops 10000000 -o long.txt');
-  const { peakMiB } = runOnce([VMM, "third", "long.txt", "/dev/null", "--engine", "simulated"]);
+  const { peakMiB } = runForMemory([VMM, "third", "long.txt", "/dev/null", "--engine", "simulated"]);
   show("10 million simulated accesses, peak MiB", peakMiB, 100);
 }

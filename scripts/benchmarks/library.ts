@@ -1,11 +1,11 @@
 // mmInit: its memory with swap, and the cost of its faults without.
 
-import { baseline, prepare, runOnce, show, showRatio, UNIFORM_TRACE } from "./measure.ts";
+import { baseline, prepare, runForMemory, runOnce, show, showRatio, UNIFORM_TRACE } from "./measure.ts";
 
 const WORKLOAD = [process.execPath, `${import.meta.dir}/library-workloads.ts`];
 
 export function library(): void {
-  const { peakMiB, ms, out } = runOnce(WORKLOAD);
+  const { peakMiB, ms, out } = runForMemory(WORKLOAD);
   show(
     "1 GiB through 16 MiB of frames, peak MiB",
     peakMiB,

@@ -10,7 +10,6 @@ export type Command = readonly string[];
 
 export interface Sample {
   readonly ms: number;
-  readonly peakMiB: number;
   readonly out: string;
 }
 
@@ -20,12 +19,19 @@ export function runOnce(command: Command): Sample {
   const result = Bun.spawnSync([...command], { cwd: WORK, env: { ...process.env, LC_ALL: "C" } });
   const ms = performance.now() - startedAt;
   if (!result.success) throw new Error(`${command.join(" ")} failed: ${result.stderr}`);
-  return { ms, peakMiB: result.resourceUsage.maxRSS / 2 ** 20, out: result.stdout.toString() };
+  return { ms, out: result.stdout.toString() };
 }
 
 /** For making inputs. The script finds the binary in $0. */
 export function prepare(script: string, ...args: readonly string[]): void {
   runOnce(["sh", "-ec", script, VMM, ...args]);
+}
+
+export function runForMemory(command: Command): Sample & { readonly peakMiB: number } {
+  prepare('cc "$1" -o peak', `${import.meta.dir}/peak.c`);
+  const { ms, out } = runOnce([`${WORK}/peak`, ...command]);
+  const lastLine = out.lastIndexOf("\n");
+  return { ms, out: out.slice(0, lastLine), peakMiB: Number(out.slice(lastLine)) / 1024 };
 }
 
 const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
