@@ -41,12 +41,17 @@ function loadEmbedded(base64: string): Trampoline {
 function compileFromSource(): Trampoline {
   const libcPath =
     /\/.*\/libc[.-][^/\n]*$/m.exec(readFileSync("/proc/self/maps", "utf8"))?.[0] ?? "libc.so.6";
-  return cc({
-    source: `${import.meta.dir}/trampoline.c`,
-    symbols: SYMBOLS,
-    flags: ["-nostdlib", `-L${dirname(libcPath)}`],
-    library: [`:${basename(libcPath)}`],
-  });
+  const program = { source: `${import.meta.dir}/trampoline.c`, symbols: SYMBOLS };
+  try {
+    return cc({
+      ...program,
+      flags: ["-nostdlib", `-L${dirname(libcPath)}`],
+      library: [`:${basename(libcPath)}`],
+    });
+  } catch {
+    // Bun 1.3 links nothing at all under -nostdlib, so there it has to be `-lc`.
+    return cc(program);
+  }
 }
 
 export const trampoline = lazily((): Trampoline => {
