@@ -43,6 +43,11 @@ test("with many frames, a line shows those involved and a long sweep is summed u
   expect(out.split("\n")).toHaveLength(9);
 });
 
+test("the totals go to standard error, unless it is --quiet", () => {
+  expect(vmm(`explain third ${SMALL} -f 3`).err).toStartWith("after 10 accesses: 9 faults");
+  expect(vmm(`explain third ${SMALL} --quiet`)).toMatchObject({ code: 0, err: "" });
+});
+
 test.each([
   ["--from 0", "from 1 to"],
   ["--from 5 --to 2", "comes before"],

@@ -17,13 +17,14 @@ import {
   PAGE_SIZE_FLAG,
   POLICY_OPERAND,
   pageSizeFrom,
+  QUIET_FLAG,
   SEED_FLAG,
   seedFrom,
   TRACE_FLAGS,
   TRACE_OPERAND,
   wholeNumber,
 } from "./flags.ts";
-import { columns, painter, print, printLines, summarise, toJson } from "./terminal.ts";
+import { beQuiet, columns, painter, print, printLines, summarise, toJson } from "./terminal.ts";
 
 const STEPS_PER_WRITE = 256;
 const MAX_JSON_FRAMES = 64;
@@ -81,6 +82,7 @@ export const command = defineCommand({
     ...PAGE_SIZE_FLAG,
     ...SEED_FLAG,
     ...JSON_FLAG,
+    ...QUIET_FLAG,
   },
   examples: [
     "vmm explain third in.txt --frames 3",
@@ -88,6 +90,7 @@ export const command = defineCommand({
   ],
 
   async run(args) {
+    if (args.quiet) beQuiet();
     const settings = {
       policy: policyNamed(args.policy),
       frames: framesFrom(args.frames),

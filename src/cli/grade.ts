@@ -10,10 +10,18 @@ import { counted, grouped, quoted } from "../support/text.ts";
 import { COURSE_PAGES } from "../trace/formats/course.ts";
 import { DEFAULT_PAGE_SIZE } from "../trace/parser.ts";
 import { defineCommand, ExitCode } from "./command.ts";
-import { DEFAULT_FRAMES, JSON_FLAG, openTrace, SEED_FLAG, seedFrom, wholeNumber } from "./flags.ts";
+import {
+  DEFAULT_FRAMES,
+  JSON_FLAG,
+  openTrace,
+  QUIET_FLAG,
+  SEED_FLAG,
+  seedFrom,
+  wholeNumber,
+} from "./flags.ts";
 import { failureLines, reproduction } from "./grade-text.ts";
 import { showProgress } from "./progress.ts";
-import { columns, consola, painter, print, printLines, toJson } from "./terminal.ts";
+import { beQuiet, columns, consola, painter, print, printLines, toJson } from "./terminal.ts";
 
 const DEFAULT_TIMEOUT_SECONDS = 5;
 
@@ -69,11 +77,13 @@ export const command = defineCommand({
       description: `With --trace (default ${DEFAULT_FRAMES})`,
     },
     ...JSON_FLAG,
+    ...QUIET_FLAG,
   },
   takesRest: true,
   examples: ["vmm grade -- ./proj3", "vmm grade --cases 200 --accept-third-ro --json -- ./proj3"],
 
   async run(args) {
+    if (args.quiet) beQuiet();
     if (args.trace === undefined ? args.frames !== undefined : args.cases !== undefined) {
       throw new VmmError(
         "--frames goes with --trace, and --cases without it",
