@@ -122,3 +122,11 @@ describe("gzip", () => {
     expect(refusal("compare -", { input })).toContain(message);
   });
 });
+
+test.each([
+  ["", 1],
+  ["9 100 20", 3],
+  ["7 18446744073709551615 9007199254740991", 20],
+])("the longest page number of %p has %d digits", (text, digits) => {
+  expect(held(text).pages.mostDigits()).toBe(digits);
+});

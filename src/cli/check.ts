@@ -1,7 +1,7 @@
 // `vmm check`: finds the first mistake in someone's log, and says which rule it breaks.
 
 import { checkLog } from "../analysis/check/check.ts";
-import { type Difference, reasonOf } from "../analysis/check/difference.ts";
+import { type Difference, mistakeNames, reasonOf } from "../analysis/check/difference.ts";
 import { SubmittedLog } from "../analysis/check/submitted-log.ts";
 import { Input } from "../io/input.ts";
 import { policyNamed } from "../policy/table.ts";
@@ -22,7 +22,7 @@ import {
   TRACE_FLAGS,
   TRACE_OPERAND,
 } from "./flags.ts";
-import { columns, painter, print, printLines, toJson } from "./terminal.ts";
+import { columns, painter, printJson, printLines } from "./terminal.ts";
 
 async function readLog(path: string): Promise<SubmittedLog> {
   const input = new Input(path);
@@ -42,7 +42,7 @@ async function readLog(path: string): Promise<SubmittedLog> {
 }
 
 function differenceJson(difference: Difference): object {
-  const { step, expected, actual, logLine, column, mistakes } = difference;
+  const { step, expected, actual, logLine, column } = difference;
   return {
     access: step?.access ?? null,
     traceLine: step?.traceLine ?? null,
@@ -51,7 +51,7 @@ function differenceJson(difference: Difference): object {
     reason: reasonOf(difference),
     logLine,
     field: column ?? null,
-    mistakes: mistakes.map(({ name }) => name),
+    mistakes: mistakeNames(difference),
   };
 }
 
@@ -89,7 +89,7 @@ export const command = defineCommand({
 
     if (args.json) {
       const firstDifference = difference && differenceJson(difference);
-      print(`${toJson({ ok: !difference, firstDifference, policy: policy.name, frames, pageSize })}\n`);
+      printJson({ ok: !difference, firstDifference, policy: policy.name, frames, pageSize });
     } else {
       const verdict = `${printable(log.name)} is ${difference ? "wrong" : "right"} for ${policy.name} with ${counted(frames, "frame")}.`;
       printLines([

@@ -23,7 +23,7 @@ import {
   TRACE_OPERAND,
 } from "./flags.ts";
 import { showProgress } from "./progress.ts";
-import { beQuiet, columns, painter, print, printLines, summarise, toJson } from "./terminal.ts";
+import { columns, painter, printJson, printLines, summarise } from "./terminal.ts";
 
 function tooManyRuns(text: string): VmmError {
   return new VmmError(
@@ -96,7 +96,6 @@ export const command = defineCommand({
   ],
 
   async run(args) {
-    if (args.quiet) beQuiet();
     if (args.json && args.csv) throw new VmmError("--json and --csv do not go together", "Choose one.");
     const policies = args.policies === undefined ? POLICIES : policiesFrom(args.policies);
     const frameCounts = args.frames === undefined ? undefined : frameCountsFrom(args.frames, policies.length);
@@ -107,9 +106,7 @@ export const command = defineCommand({
 
     if (args.json) {
       const anomalies = findAnomalies(comparison.results);
-      print(
-        `${toJson({ ...comparison, pageSize, format: reader.parser.format?.name ?? null, anomalies })}\n`,
-      );
+      printJson({ ...comparison, pageSize, format: reader.parser.format?.name ?? null, anomalies });
       return ExitCode.Success;
     }
     summarise(

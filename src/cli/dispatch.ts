@@ -8,7 +8,7 @@ import { unknownName } from "../support/suggest.ts";
 import { parseArguments } from "./arguments.ts";
 import { type Command, ExitCode } from "./command.ts";
 import * as run from "./run.ts";
-import { clearStatus, consola, print, printLines } from "./terminal.ts";
+import { beQuiet, clearStatus, consola, print, printLines } from "./terminal.ts";
 
 /** Each loads on demand, so that the main job pays for none of their code at start-up. */
 const SUBCOMMANDS = new Map<string, { summary: string; load(): Promise<{ command: Command }> }>([
@@ -56,7 +56,9 @@ async function dispatch(args: readonly string[]): Promise<ExitCode> {
     );
   }
   const { command } = subcommand ? await subcommand.load() : run;
-  return command.run(parseArguments(command, subcommand ? args.slice(1) : args));
+  const parsed = parseArguments(command, subcommand ? args.slice(1) : args);
+  if (parsed.quiet) beQuiet();
+  return command.run(parsed);
 }
 
 export async function main(args: readonly string[]): Promise<ExitCode> {

@@ -29,11 +29,14 @@ export class ExplainTable {
   ) {
     const { pages, count } = stepper.trace;
     const { policy, frames } = stepper.settings;
-    let pageWidth = 1;
-    for (let id = 0; id < pages.count; id++) pageWidth = Math.max(pageWidth, `${pages.numberOf(id)}`.length);
-    this.pageWidth = pageWidth;
+    this.pageWidth = pages.mostDigits();
     this.markWidth = policy.marks?.width(count) ?? 0;
-    this.leadWidths = [`${lastAccess}`.length, "write ".length + pageWidth, "type".length, OUTCOME_WIDTH];
+    this.leadWidths = [
+      `${lastAccess}`.length,
+      "write ".length + this.pageWidth,
+      "type".length,
+      OUTCOME_WIDTH,
+    ];
     const free = width - this.lead([]).length;
     this.showsAll = frames * (this.cell(undefined).length + 2) <= free;
     const labelledWidth = this.label(0).length + this.cell(undefined).length;

@@ -24,7 +24,7 @@ import {
   TRACE_OPERAND,
   wholeNumber,
 } from "./flags.ts";
-import { beQuiet, columns, painter, print, printLines, summarise, toJson } from "./terminal.ts";
+import { columns, painter, print, printLines, summarise, toJson } from "./terminal.ts";
 
 const STEPS_PER_WRITE = 256;
 const MAX_JSON_FRAMES = 64;
@@ -45,7 +45,7 @@ function printTable(stepper: Stepper, last: number): void {
 }
 
 function stepJson(stepper: Stepper, step: Step): string {
-  const states = stepper.framesToShow(step, MAX_JSON_FRAMES).flatMap((frame) => stepper.stateOf(frame) ?? []);
+  const states = stepper.statesToShow(step, MAX_JSON_FRAMES);
   return toJson({
     ...step,
     outcome: outcomeOf(step),
@@ -56,7 +56,7 @@ function stepJson(stepper: Stepper, step: Step): string {
 }
 
 /** Written piece by piece, because a long trace's steps would not fit in one string. */
-function printJson(stepper: Stepper, last: number): void {
+function printStepsAsJson(stepper: Stepper, last: number): void {
   const { policy, frames } = stepper.settings;
   const { count, pageSize } = stepper.trace;
   print(`${toJson({ policy: policy.name, frames, pageSize, accesses: count }).slice(0, -1)},"steps":[`);
@@ -90,7 +90,6 @@ export const command = defineCommand({
   ],
 
   async run(args) {
-    if (args.quiet) beQuiet();
     const settings = {
       policy: policyNamed(args.policy),
       frames: framesFrom(args.frames),
@@ -107,7 +106,7 @@ export const command = defineCommand({
       );
     }
     const stepper = new Stepper(trace, settings).skipTo(from - 1);
-    (args.json ? printJson : printTable)(stepper, Math.min(to, trace.count));
+    (args.json ? printStepsAsJson : printTable)(stepper, Math.min(to, trace.count));
     return ExitCode.Success;
   },
 });

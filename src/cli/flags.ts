@@ -33,6 +33,10 @@ export const SEED_FLAG = {
   },
 } as const;
 
+export const OUT_FLAG = {
+  out: { type: "string", alias: "o", valueHint: "FILE", description: "Default: standard output" },
+} as const;
+
 export const JSON_FLAG = {
   json: { type: "boolean", description: "Print the result as JSON" },
 } as const;

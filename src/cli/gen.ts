@@ -11,7 +11,7 @@ import { corners } from "../workload/corners.ts";
 import { courseLine, generate } from "../workload/pattern.ts";
 import { PATTERNS, patternNamed } from "../workload/table.ts";
 import { defineCommand, ExitCode } from "./command.ts";
-import { DEFAULT_FRAMES, framesFrom, SEED_FLAG, seedFrom, wholeNumber } from "./flags.ts";
+import { DEFAULT_FRAMES, framesFrom, OUT_FLAG, SEED_FLAG, seedFrom, wholeNumber } from "./flags.ts";
 import { consola } from "./terminal.ts";
 
 const DEFAULTS = { ops: 1000, writes: 0.3 };
@@ -46,7 +46,7 @@ export const command = defineCommand({
       description: `The frames that corners aims at (default ${DEFAULT_FRAMES})`,
     },
     ...SEED_FLAG,
-    out: { type: "string", alias: "o", valueHint: "FILE", description: "Default: standard output" },
+    ...OUT_FLAG,
   },
   glossaries: { PATTERNS: PATTERNS.map(({ name, summary }) => [name, summary]) },
   examples: ["vmm gen corners --ops 500 -o in.txt", "vmm gen zipf --ops 100000 --pages 4096 | vmm compare -"],

@@ -1,8 +1,9 @@
 // A graded program's failures as text, each with the command that reproduces it.
 
+import { mistakeNames } from "../analysis/check/difference.ts";
 import { courseArguments, traceText } from "../analysis/grade/cases.ts";
 import type { Failure } from "../analysis/grade/judge.ts";
-import { courseLogPath } from "../paging/log.ts";
+import { COURSE_FOLDER, courseLogPath } from "../paging/log.ts";
 import { clipped, counted, printable } from "../support/text.ts";
 import { differenceLines } from "./check-text.ts";
 import { wrapped } from "./layout.ts";
@@ -46,7 +47,7 @@ export function reproduction(
     return [save, ["vmm grade --trace", TRACE_NAME, "--frames", args[1], ...flags, "--", subject].join(" ")];
   }
   const check = `vmm check ${testCase.policy.name} ${TRACE_NAME} ${courseLogPath(...args)} --frames ${args[1]}`;
-  return [save, `mkdir -p output && ${subject} ${args.join(" ")}`, ...(difference ? [check] : [])];
+  return [save, `mkdir -p ${COURSE_FOLDER} && ${subject} ${args.join(" ")}`, ...(difference ? [check] : [])];
 }
 
 function printedLines(printed: string | undefined, width: number): string[] {
@@ -65,7 +66,7 @@ export function failureLines(
   const { policy, frames, accesses } = testCase;
   const size = `${counted(frames, "frame")}, ${counted(accesses.length, "access", "accesses")}`;
   const trace = accesses.length <= MAX_TRACE_LINES ? traceText(testCase).trimEnd().split("\n") : [];
-  const isThirdRo = difference?.mistakes.some(({ name }) => name === "third-ro");
+  const isThirdRo = mistakeNames(difference).includes("third-ro");
   return [
     paint("red", `FAIL  ${TITLES[kind]} (${policy.name}, ${size})`),
     "",

@@ -1,5 +1,6 @@
 // `vmm grade`: tests a solution to the course's project from outside.
 
+import { mistakeNames } from "../analysis/check/difference.ts";
 import { type Case, casesOf, DEFAULT_CASES, generatedCases, traceText } from "../analysis/grade/cases.ts";
 import { type Grade, grade } from "../analysis/grade/grade.ts";
 import { Judge } from "../analysis/grade/judge.ts";
@@ -21,7 +22,7 @@ import {
 } from "./flags.ts";
 import { failureLines, reproduction } from "./grade-text.ts";
 import { showProgress } from "./progress.ts";
-import { beQuiet, columns, consola, painter, print, printLines, toJson } from "./terminal.ts";
+import { columns, consola, painter, printJson, printLines } from "./terminal.ts";
 
 const DEFAULT_TIMEOUT_SECONDS = 5;
 
@@ -83,7 +84,6 @@ export const command = defineCommand({
   examples: ["vmm grade -- ./proj3", "vmm grade --cases 200 --accept-third-ro --json -- ./proj3"],
 
   async run(args) {
-    if (args.quiet) beQuiet();
     if (args.trace === undefined ? args.frames !== undefined : args.cases !== undefined) {
       throw new VmmError(
         "--frames goes with --trace, and --cases without it",
@@ -116,13 +116,11 @@ export const command = defineCommand({
         frames: failure.case.frames,
         trace: traceText(failure.case),
         reason: failure.reason,
-        mistakes: failure.difference?.mistakes.map(({ name }) => name) ?? [],
+        mistakes: mistakeNames(failure.difference),
         printed: failure.printed ?? "",
         reproduce: reproduction(failure, invocation).join("\n"),
       }));
-      print(
-        `${toJson({ ok, cases: result.cases, passed: result.passed, signalsCounted: countsSignals, failures })}\n`,
-      );
+      printJson({ ok, cases: result.cases, passed: result.passed, signalsCounted: countsSignals, failures });
     } else {
       const paint = painter();
       printLines([

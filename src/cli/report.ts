@@ -12,6 +12,7 @@ import {
   describeTrace,
   FRAMES_FLAG,
   framesFrom,
+  OUT_FLAG,
   openTrace,
   PAGE_SIZE_FLAG,
   pageSizeFrom,
@@ -23,7 +24,7 @@ import {
   TRACE_OPERAND,
 } from "./flags.ts";
 import { showProgress } from "./progress.ts";
-import { beQuiet, summarise, terminalAt } from "./terminal.ts";
+import { summarise, terminalAt } from "./terminal.ts";
 
 const DEFAULT_POLICIES = "third,fifo,clock,lru";
 
@@ -34,7 +35,7 @@ export const command = defineCommand({
   usage: ["vmm report <trace> -o report.html [flags]"],
   args: {
     ...TRACE_OPERAND,
-    out: { type: "string", alias: "o", valueHint: "FILE", description: "Default: standard output" },
+    ...OUT_FLAG,
     policies: { type: "string", valueHint: "a,b", description: `Curves (default ${DEFAULT_POLICIES})` },
     ...FRAMES_FLAG,
     ...TRACE_FLAGS,
@@ -48,7 +49,6 @@ export const command = defineCommand({
   ],
 
   async run(args) {
-    if (args.quiet) beQuiet();
     const out = args.out ?? "-";
     const policies = policiesFrom(args.policies ?? DEFAULT_POLICIES);
     const [frames, seed] = [framesFrom(args.frames), seedFrom(args.seed)];

@@ -36,7 +36,7 @@ import {
 } from "./flags.ts";
 import { showProgress } from "./progress.ts";
 import { type Job, jobFrom, makeCourseFolder } from "./run-forms.ts";
-import { beQuiet, clearStatus, print, summarise, toJson } from "./terminal.ts";
+import { clearStatus, printJson, summarise } from "./terminal.ts";
 
 const ENGINES = ["hardware", "simulated"] as const;
 type EngineName = (typeof ENGINES)[number];
@@ -141,7 +141,6 @@ export const command = defineCommand({
   ],
 
   async run(args) {
-    if (args.quiet) beQuiet();
     const job = jobFrom(args._, args.frames);
     const { policy, frames } = job;
     const engineName = chooseEngine(policy, args.engine, args.swap !== undefined);
@@ -176,8 +175,7 @@ export const command = defineCommand({
     engine.close();
     output.commit();
 
-    if (args.json)
-      print(`${toJson({ ...result, pages: pages.count, pageSize, format: format?.name ?? null })}\n`);
+    if (args.json) printJson({ ...result, pages: pages.count, pageSize, format: format?.name ?? null });
     else summarise(summary(job, engineName, engine, reader));
     return ExitCode.Success;
   },

@@ -75,6 +75,10 @@ export function toJson(value: unknown): string {
   return JSON.stringify(value, (_, item: unknown) => (typeof item === "bigint" ? String(item) : item));
 }
 
+export function printJson(value: unknown): void {
+  print(`${toJson(value)}\n`);
+}
+
 function report({ type, args }: LogObject): void {
   const paint = painter(STANDARD_ERROR);
   const label = type === "error" ? paint("red", "vmm: error:") : paint("yellow", "vmm: warning:");

@@ -2,10 +2,10 @@
 
 import { rmSync, writeSync } from "node:fs";
 import { exitEveryThread } from "../ffi/turn.ts";
+import { STANDARD_ERROR } from "../io/output.ts";
 import { messageOf } from "../support/errors.ts";
 import { FaultServer, type ServerSetup } from "./fault-server.ts";
 
-const STANDARD_ERROR = 2;
 const EXIT_FAILURE = 2;
 
 /** The program is stopped in the middle of an instruction: nothing can be thrown to it, and it cannot go on. */

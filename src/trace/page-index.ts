@@ -39,6 +39,16 @@ export class PageIndex {
     return page === WIDE ? (this.wideNumbers.get(id) ?? page) : page;
   }
 
+  /** The length of the longest page number, for the width of a column. */
+  mostDigits(): number {
+    let largest: Whole = 0;
+    for (let id = 0; id < this.count; id++) {
+      const page = this.numberOf(id);
+      if (page > largest) largest = page;
+    }
+    return `${largest}`.length;
+  }
+
   private add(page: number): number {
     if (this.count === MAX_DISTINCT_PAGES) {
       throw new VmmError(

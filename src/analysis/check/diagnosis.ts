@@ -107,9 +107,7 @@ export class Diagnosis {
   private replay(index: number): Required<Pick<Difference, "step" | "before">> {
     const [stepper, ahead] = [0, 1].map(() => new Stepper(this.trace, this.settings).skipTo(index));
     const step = ahead.next();
-    const frames = stepper
-      .framesToShow(step, MAX_FRAMES_SHOWN)
-      .flatMap((frame) => stepper.stateOf(frame) ?? []);
+    const frames = stepper.statesToShow(step, MAX_FRAMES_SHOWN);
     return { step, before: { frames, hand: stepper.hand } };
   }
 }

@@ -25,4 +25,8 @@ export function reasonOf({ problem, mistakes }: Difference): string {
   return [problem, ...mistakes.map(({ description }, at) => `${causeLabel(at)} ${description}`)].join(" ");
 }
 
+export function mistakeNames(difference: Difference | undefined): string[] {
+  return difference?.mistakes.map(({ name }) => name) ?? [];
+}
+
 export const causeLabel = (rank: number): string => (rank === 0 ? "Likely cause:" : "Or:");

@@ -127,6 +127,11 @@ export class Stepper {
     return [...involved].slice(0, limit).sort((a, b) => a - b);
   }
 
+  /** The states of `framesToShow`, without the free frames. */
+  statesToShow(step: Step, limit: number): FrameState[] {
+    return this.framesToShow(step, limit).flatMap((frame) => this.stateOf(frame) ?? []);
+  }
+
   private pageIn(frame: number): Whole {
     return this.trace.pages.numberOf(this.pager.frames.page[frame]);
   }

@@ -1,6 +1,6 @@
 // Grades a program on many cases, and boils its failures down to one for each bug.
 
-import { reasonOf } from "../check/difference.ts";
+import { mistakeNames, reasonOf } from "../check/difference.ts";
 import { CUT_OFF, type Mistake } from "../check/mistakes.ts";
 import type { Case } from "./cases.ts";
 import type { Failure, Judge } from "./judge.ts";
@@ -17,9 +17,6 @@ export interface Grade {
   readonly failures: readonly Failure[];
 }
 
-const mistakeNames = ({ difference }: Failure): string[] =>
-  difference?.mistakes.map(({ name }) => name) ?? [];
-
 /**
  * Several mistakes can fit a tiny trace, and the other failing cases tell them apart.
  * Shrinking also moves a missing row to the end, where it would pass for a cut-off log.
@@ -27,7 +24,7 @@ const mistakeNames = ({ difference }: Failure): string[] =>
 function withEvidenceOf(others: readonly Failure[], small: Failure): Failure {
   if (!small.difference) return small;
   const votes = ({ name }: Mistake): number =>
-    others.filter((other) => mistakeNames(other).includes(name)).length;
+    others.filter((other) => mistakeNames(other.difference).includes(name)).length;
   const fitting = small.difference.mistakes.filter(
     (mistake) => mistake !== CUT_OFF || votes(mistake) > others.length / 2,
   );
@@ -38,7 +35,7 @@ function withEvidenceOf(others: readonly Failure[], small: Failure): Failure {
 
 /** Wrong logs under the two policies are one bug, unless they are named differently or neither carries over. */
 async function isSameBug(a: Failure, b: Failure, judge: Judge): Promise<boolean> {
-  const [namesOfA, namesOfB] = [a, b].map(mistakeNames);
+  const [namesOfA, namesOfB] = [a.difference, b.difference].map(mistakeNames);
   if (namesOfA.length > 0 && namesOfB.length > 0) return namesOfA.some((name) => namesOfB.includes(name));
   const carriesOver = async (from: Failure, to: Failure): Promise<boolean> =>
     (await judge.verdict({ ...from.case, policy: to.case.policy }, 0))?.kind === from.kind;

@@ -47,7 +47,7 @@ export function themeColour(name: string): string {
   return color;
 }
 
-const MAX_PAGE_DIGITS = 6;
+export const MAX_PAGE_DIGITS = 6;
 
 /** The end of a long page number is what tells it from its neighbours. */
 export function shortPage(page: number | bigint): string {

@@ -4,7 +4,7 @@
 import type { FrameState, Step } from "../../analysis/explain/stepper.ts";
 import { isMiss } from "../../paging/fault.ts";
 import { counted } from "../../support/text.ts";
-import { byId, classes, make, shortPage } from "./dom.ts";
+import { byId, classes, MAX_PAGE_DIGITS, make, shortPage } from "./dom.ts";
 import type { Player } from "./player.ts";
 import type { Run } from "./run.ts";
 
@@ -81,9 +81,7 @@ export class Grid {
     const { host, player } = this;
     const { runs, position, length } = player;
     const { trace, settings } = runs[0];
-    let digits = 2;
-    for (let id = 0; id < trace.pages.count; id++)
-      digits = Math.max(digits, shortPage(trace.pages.numberOf(id)).length);
+    const digits = Math.min(Math.max(trace.pages.mostDigits(), 2), MAX_PAGE_DIGITS);
     const columnWidth = digits * WIDTH.digit + WIDTH.padding;
     const width = isOnPaper
       ? WIDTH.paper
