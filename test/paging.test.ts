@@ -2,6 +2,7 @@ import { describe, expect, test } from "bun:test";
 import * as fc from "fast-check";
 import { logHeader, rowText } from "../src/paging/log.ts";
 import { LogWriter } from "../src/paging/log-writer.ts";
+import { futureOf } from "../src/paging/pager.ts";
 import { SwapFile } from "../src/paging/swap-file.ts";
 import { POLICIES } from "../src/policy/table.ts";
 import { modelLog } from "./support/model.ts";
@@ -56,4 +57,10 @@ test("the fast log writer spells rows as the plain one does", () => {
     writer.flush();
     expect(rowsOf(log)).toEqual([rowText({ type: 1, page: first, evicted: second, writeBack: 1, address })]);
   });
+});
+
+test("a trace's next uses are worked out once, and belong to it alone", () => {
+  const [trace, other] = [held("1 2 1"), held("1 1 2")];
+  expect(futureOf(trace)).toBe(futureOf(trace));
+  expect([futureOf(trace)[0], futureOf(other)[0]]).toEqual([2, 1]);
 });

@@ -27,8 +27,15 @@ export interface PagedMemory {
   grant(page: number, protection: Protection): void;
 }
 
-export function futureOf({ references, count, pages }: HeldTrace): Int32Array {
-  return nextUses(count, pages.count, (index) => pageOf(references[index]));
+/** `check` replays one trace many times, and each next-use table costs four bytes an access. */
+const futures = new WeakMap<HeldTrace, Int32Array>();
+
+/** The trace must be complete. */
+export function futureOf(trace: HeldTrace): Int32Array {
+  const { references, count, pages } = trace;
+  const future = futures.get(trace) ?? nextUses(count, pages.count, (index) => pageOf(references[index]));
+  futures.set(trace, future);
+  return future;
 }
 
 export class Pager {
