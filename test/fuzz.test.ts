@@ -53,11 +53,12 @@ function locatedError(error, name) {
   return error.message;
 }
 
-function outcome(bytes, sizes) {
+function outcome(bytes, sizes, format) {
   const seen = { accesses: [], warnings: [] };
   const parser = new TraceParser({
     name: "t",
     pageSize: 4096,
+    format,
     warn: (message) => seen.warnings.push(message),
   });
   try {
@@ -65,7 +66,7 @@ function outcome(bytes, sizes) {
       const chunk = bytes.subarray(at, at + sizes[turn % sizes.length]);
       at += sizes[turn % sizes.length];
       for (const batch of parser.push(chunk, at > bytes.length)) {
-        const columns = [batch.references, batch.offsets, batch.lines];
+        const columns = [batch.references, batch.offsets, batch.values, batch.lines];
         seen.accesses.push(columns.map((column) => Bun.hash(column.subarray(0, batch.count))));
       }
     }
@@ -91,6 +92,25 @@ test.each([
   });
   expect(kinds.size).toBe(2);
 });
+
+const anyDigits = fc.oneof(fc.nat(20), fc.nat(5000), fc.bigInt(10n ** 8n, 10n ** 10n)).map(String);
+const plainLines = {
+  pages: anyDigits,
+  course: fc.tuple(fc.constantFrom("read", "write"), anyDigits, anyDigits, anyDigits).map((f) => f.join(" ")),
+};
+
+test.each(FORMATS.filter(({ readPlainLines }) => readPlainLines).map((format) => [format.name, format]))(
+  "the fast way through plain %s lines agrees with the general one",
+  (name, format) => {
+    const anyTrace = fc.array(plainLines[name]).map((lines) => lines.map((line) => `${line}\n`).join(""));
+    forAll(2000, nearly(anyTrace), (trace) => {
+      const [fast, general] = [format, { ...format, readPlainLines: undefined }].map((way) =>
+        outcome(Buffer.from(trace), [4096], way),
+      );
+      expect(fast).toEqual(general);
+    });
+  },
+);
 
 test("the log parser", () => {
   const right = text(sample("expected/small.third.3.log"));

@@ -11,6 +11,7 @@ export const CR = 13;
 export const HASH = 35;
 export const MAX_64_BITS = 2n ** 64n - 1n;
 
+const SPACE = 32;
 const ZERO = 48;
 const LOWER_X = 120;
 const LOWER_CASE_BIT = 32;
@@ -157,6 +158,26 @@ export class Fields {
     }
     this.startLine(start);
     return count;
+  }
+
+  /** Steps over a line that is just `word` and enough small decimals to fill `numbers`, with single spaces. */
+  takePlainLine(word: string, numbers: Int32Array): boolean {
+    const { bytes } = this;
+    let { at } = this;
+    for (let i = 0; i < word.length; i++) if (bytes[at++] !== word.charCodeAt(i)) return false;
+    for (let i = 0; i < numbers.length; i++) {
+      if (bytes[at] !== SPACE) return false;
+      const start = ++at;
+      let value = 0;
+      for (let digit = bytes[at] - ZERO; digit >= 0 && digit <= 9; digit = bytes[++at] - ZERO) {
+        value = (Math.imul(value, 10) + digit) | 0;
+      }
+      if (at === start || at - start > INT32_DIGITS) return false;
+      numbers[i] = value;
+    }
+    if (bytes[at] !== LF) return false;
+    this.startLine(at + 1);
+    return true;
   }
 
   /** With or without `0x`. */

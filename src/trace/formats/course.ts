@@ -2,13 +2,14 @@
 
 import { grouped } from "../../support/text.ts";
 import { FieldError, type Fields } from "../fields.ts";
-import { READ_OR_WRITE, type TraceFormat } from "./format.ts";
+import { READ, READ_OR_WRITE, type TraceFormat, WRITE } from "./format.ts";
 
 export const WORD_BYTES = 4;
 /** The size of the course's region. vmm itself accepts any page. */
 export const COURSE_PAGES = 16;
 
 const MAX_OFFSET = 2 ** 31 - 1;
+const LOWER_W = "w".charCodeAt(0);
 
 function readValue(fields: Fields): number {
   const isNegative = fields.takeSign("-");
@@ -33,5 +34,13 @@ export const course: TraceFormat = {
     }
     const value = write || fields.hasField() ? readValue(fields) : 0;
     batch.addRunningOn(page, Number(offset) * WORD_BYTES, write, value);
+  },
+  readPlainLines(fields, batch, end) {
+    const numbers = new Int32Array(3);
+    for (; fields.at < end; batch.line++) {
+      const write = fields.bytes[fields.at] === LOWER_W ? WRITE : READ;
+      if (!fields.takePlainLine(write ? "write" : "read", numbers)) return;
+      batch.addRunningOn(numbers[0], numbers[1] * WORD_BYTES, write, numbers[2]);
+    }
   },
 };
