@@ -7,6 +7,7 @@ import { FaultTrap } from "../ffi/fault-trap.ts";
 import { FaultsUnavailable } from "../ffi/libc.ts";
 import { MACHINE_PAGE_SIZE, Mapping } from "../ffi/mapping.ts";
 import { VmmError } from "../support/errors.ts";
+import { keepFromTopTier } from "../support/jit.ts";
 import { MAX_DISTINCT_PAGES } from "../support/limits.ts";
 import { grouped } from "../support/text.ts";
 import { type Batch, pageOf } from "../trace/batch.ts";
@@ -17,6 +18,8 @@ import { RealMemory } from "./real-memory.ts";
 
 const MAX_RESERVED_BYTES = 2 ** 45;
 const MIN_SLOTS = 16;
+/** Well before the top tier would take an interest. A shorter run is spared the cost of keeping it off. */
+const FAULTS_UNTIL_WARM = 500;
 /**
  * This many slots each stay a mapping of their own, which spares every mprotect the splitting and merging
  * of mappings. More would eat into vm.max_map_count.
@@ -36,6 +39,7 @@ export class HardwareEngine implements Engine {
   readonly pager: Pager;
   private readonly slotBytes: number;
   private readonly region: Mapping;
+  private readonly memory: RealMemory;
   private readonly trap: FaultTrap;
   private slotsInUse = 0;
 
@@ -43,7 +47,8 @@ export class HardwareEngine implements Engine {
     this.slotBytes = Math.ceil(settings.pageSize / MACHINE_PAGE_SIZE) * MACHINE_PAGE_SIZE;
     const wanted = Math.min(this.slotBytes * MAX_DISTINCT_PAGES, MAX_RESERVED_BYTES);
     this.region = withWayRound(() => Mapping.reserve(wanted, this.slotBytes * MIN_SLOTS));
-    this.pager = new Pager(settings, new RealMemory(this.region, this.slotBytes, swapFile));
+    this.memory = new RealMemory(this.region, this.slotBytes, swapFile);
+    this.pager = new Pager(settings, this.memory);
     this.trap = withWayRound(() => new FaultTrap(this.region));
   }
 
@@ -71,7 +76,17 @@ export class HardwareEngine implements Engine {
       const { offset, write } = trap.record;
       pager.serve(Math.floor(offset / slotBytes), write, offset % slotBytes);
       sink.add(pager.fault);
+      if (pager.totals.faults === FAULTS_UNTIL_WARM) this.quietenCompiler(sink);
     }
+  }
+
+  /**
+   * While a compiler thread runs on another core, each mprotect must interrupt it to flush its TLB.
+   * That costs more than the best code could save, on a path that is nearly all kernel time.
+   */
+  private quietenCompiler(sink: FaultSink): void {
+    const { pager, memory, region, trap } = this;
+    keepFromTopTier(this, pager, pager.frames, pager.policy, memory, region, trap, trap.record, sink);
   }
 
   private prepareSlots({ count, references }: Batch): void {
