@@ -3,6 +3,7 @@
 import { basename } from "node:path";
 import { parallelSweep } from "../analysis/compare/parallel-sweep.ts";
 import { isStandardOutput, openOutput, STANDARD_OUTPUT } from "../io/output.ts";
+import { namesOf } from "../policy/table.ts";
 import { curvePlan, traceData } from "../report/data.ts";
 import { reportHtml } from "../report/html.ts";
 import { VmmError } from "../support/errors.ts";
@@ -61,7 +62,7 @@ export const command = defineCommand({
     const plan = curvePlan(held, policies, frames, seed);
     const results = await parallelSweep(held, plan, (done) => showProgress(() => "drawing the curves", done));
     const trace = traceData(printable(basename(reader.input.name)), held, results);
-    output.write(await reportHtml({ trace, policies: policies.map(({ name }) => name), frames, seed }));
+    output.write(await reportHtml({ trace, policies: namesOf(policies), frames, seed }));
     output.commit();
     summarise(`report on ${describeTrace(reader)}${isStandardOutput(out) ? "" : ` -> ${printable(out)}`}`);
     return ExitCode.Success;

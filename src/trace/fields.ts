@@ -66,6 +66,17 @@ export class FieldError extends Error {
 /** The words that name an operation in some format, in lower case, each with its write bit. */
 export type Operations = readonly (readonly [word: string, write: number])[];
 
+/** Puts the decimal at `start` in `numbers[index]`. Returns where it ends, or -1 if it is missing or too long. */
+function readSmallDecimal(bytes: Uint8Array, start: number, numbers: Int32Array, index: number): number {
+  let at = start;
+  let value = 0;
+  for (let digit = bytes[at] - ZERO; digit >= 0 && digit <= 9; digit = bytes[++at] - ZERO) {
+    value = (Math.imul(value, 10) + digit) | 0;
+  }
+  numbers[index] = value;
+  return at === start || at - start > INT32_DIGITS ? -1 : at;
+}
+
 export class Fields {
   at = 0;
   lineStart = 0;
@@ -147,13 +158,9 @@ export class Fields {
     let count = 0;
     let start = this.at;
     while (start < end) {
-      let at = start;
-      let value = 0;
-      for (let digit = bytes[at] - ZERO; digit >= 0 && digit <= 9; digit = bytes[++at] - ZERO) {
-        value = (Math.imul(value, 10) + digit) | 0;
-      }
-      if (bytes[at] !== LF || at === start || at - start > INT32_DIGITS) break;
-      numbers[count++] = value;
+      const at = readSmallDecimal(bytes, start, numbers, count);
+      if (at < 0 || bytes[at] !== LF) break;
+      count++;
       start = at + 1;
     }
     this.startLine(start);
@@ -167,13 +174,8 @@ export class Fields {
     for (let i = 0; i < word.length; i++) if (bytes[at++] !== word.charCodeAt(i)) return false;
     for (let i = 0; i < numbers.length; i++) {
       if (bytes[at] !== SPACE) return false;
-      const start = ++at;
-      let value = 0;
-      for (let digit = bytes[at] - ZERO; digit >= 0 && digit <= 9; digit = bytes[++at] - ZERO) {
-        value = (Math.imul(value, 10) + digit) | 0;
-      }
-      if (at === start || at - start > INT32_DIGITS) return false;
-      numbers[i] = value;
+      at = readSmallDecimal(bytes, at + 1, numbers, i);
+      if (at < 0) return false;
     }
     if (bytes[at] !== LF) return false;
     this.startLine(at + 1);

@@ -30,7 +30,7 @@ export class Diagnosis {
 
   ofForm({ expected, line, index }: Pair, problem: string | undefined): Difference | undefined {
     if (!problem || !line) return undefined;
-    const step = index === undefined ? undefined : this.replay(index).step;
+    const step = index === undefined ? undefined : this.stepperAt(index).next();
     const actual = line.end === "\n" ? line.text : line.text + line.end;
     return { logLine: line.number, expected: expected ?? null, actual, problem, mistakes: [], step };
   }
@@ -99,15 +99,19 @@ export class Diagnosis {
 
   /** True if the log has skipped a row, and gone on with one for an access up to the next fault. */
   private isLaterRow(actual: LogRow, index: number): boolean {
-    const stepper = new Stepper(this.trace, this.settings).skipTo(index + 1);
+    const stepper = this.stepperAt(index + 1);
     stepper.nextRow();
     return stepper.done > index + 1 && this.accessBehind(actual, index + 1, stepper.done - 1) !== undefined;
   }
 
   private replay(index: number): Required<Pick<Difference, "step" | "before">> {
-    const [stepper, ahead] = [0, 1].map(() => new Stepper(this.trace, this.settings).skipTo(index));
-    const step = ahead.next();
+    const stepper = this.stepperAt(index);
+    const step = this.stepperAt(index).next();
     const frames = stepper.statesToShow(step, MAX_FRAMES_SHOWN);
     return { step, before: { frames, hand: stepper.hand } };
+  }
+
+  private stepperAt(index: number): Stepper {
+    return new Stepper(this.trace, this.settings).skipTo(index);
   }
 }

@@ -16,7 +16,7 @@ import { join, resolve } from "node:path";
 import { undoOnExit } from "../../io/cleanup.ts";
 import { temporaryDirectory } from "../../io/scratch-file.ts";
 import { attempt, fileError } from "../../io/system-error.ts";
-import { courseLogPath } from "../../paging/log.ts";
+import { COURSE_FOLDER, courseLogPath } from "../../paging/log.ts";
 import { VmmError } from "../../support/errors.ts";
 import { printable } from "../../support/text.ts";
 import { type Case, courseArguments, traceText } from "./cases.ts";
@@ -85,7 +85,7 @@ export class Subject {
       const logPath = courseLogPath(...args);
       attempt("write in", folder, () => {
         writeFileSync(join(folder, TRACE_NAME), traceText(testCase));
-        mkdirSync(join(folder, logPath, ".."));
+        mkdirSync(join(folder, COURSE_FOLDER));
       });
       const limits = { seconds, faults: faultLimit(testCase.accesses.length) };
       const { ending, faults } = await supervise([...this.command, ...args], folder, limits);
