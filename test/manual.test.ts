@@ -40,7 +40,6 @@ test.skipIf(lacks("valgrind"))("the recipe pipes a live program's trace into com
   expect([format, accesses > 100_000, pages > 50]).toEqual(["lackey", true, true]);
 });
 
-// It takes the matrix's 65,536 faults twice. The tests of exec count them once in any case.
 test.skipIf(!SOAKS)("the guide's steps lead from a program to a report", () => {
   const cwd = readersFolder();
   const script = blocksOf("docs/exec.md", "sh").slice(0, -1).join("");

@@ -49,7 +49,7 @@ test.each([
   ["without locality", 1, 20_000, 4],
   ["with short loops", 100, 40_000, 8],
   ["with long loops", 30_000, 100_000, 4],
-  ["over several parts", 2000, 550_000, 1],
+  ["over several parts", 2000, SOAKS ? 550_000 : 270_000, 1],
 ])("every sweep equals separate runs, %s", (_, phaseLength, length, runs) => {
   const anyShape = fc.record({ seed: fc.nat(), pages: fc.constantFrom(12, 40, 400) });
   const anyTuning = fc.constantFrom(tuning, { seed: 5, tick: 700, window: 300 });

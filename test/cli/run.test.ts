@@ -12,6 +12,7 @@ import {
   lacks,
   refusal,
   run,
+  SOAKS,
   sample,
   shell,
   text,
@@ -144,14 +145,17 @@ describe("real faults", () => {
   });
 
   const mapLimit = Number(text("/proc/sys/vm/max_map_count"));
-  test.skipIf(mapLimit > 300_000)("reaching vm.max_map_count points to the simulated engine", () => {
-    const input = Array.from({ length: mapLimit + 9 }, (_, page) => `${"rw"[page % 2]} ${page} 0 0\n`).join(
-      "",
-    );
-    expect(refusal("fifo - /dev/null -f 1000000", { input })).toMatch(/max_map_count.*--engine simulated/s);
-  });
+  test.skipIf(!SOAKS || mapLimit > 300_000)(
+    "reaching vm.max_map_count points to the simulated engine",
+    () => {
+      const input = Array.from({ length: mapLimit + 9 }, (_, page) => `${"rw"[page % 2]} ${page} 0 0\n`).join(
+        "",
+      );
+      expect(refusal("fifo - /dev/null -f 1000000", { input })).toMatch(/max_map_count.*--engine simulated/s);
+    },
+  );
 
-  test("pages far outnumbering the kernel's mappings are fine with few frames", () => {
+  test.skipIf(!SOAKS)("pages far outnumbering the kernel's mappings are fine with few frames", () => {
     const input = Array.from({ length: 80_000 }, (_, page) => `${"rw"[page % 2]} ${page} 0 0\n`).join("");
     expect(json("fifo - /dev/null --json", { input }).signals).toBe(80_000);
   });

@@ -2,7 +2,7 @@
 
 import { expect, test } from "bun:test";
 import { Random } from "../../src/support/random.ts";
-import { compiled, folderWith, json, sample, text, vmm } from "../support/harness.ts";
+import { compiled, folderWith, json, SOAKS, sample, text, vmm } from "../support/harness.ts";
 import { modelLog } from "../support/model.ts";
 import { courseText, rowsOf } from "../support/traces.ts";
 
@@ -47,23 +47,22 @@ test.each([["fifo"], ["third"], ["third-ro"], ["clock"], ["enhanced"], ["random"
   },
 );
 
-test.each([
-  ["rows", 64, 128],
-  ["columns", 64, 128 * 512],
-  ["columns", 256, 128],
-])("the matrix by %s in %i frames has the textbook's %i page faults", (order, frames, expected) => {
-  const { log, stats, err } = execute(`fifo -f ${frames} -- ${MATRIX} ${order}`);
-  const region = stats.regions.find(({ name }) => name === "matrix data");
-  const misses = rowsOf(log).filter((row) => row[0] === "1" && /^\d\t\t22906492\d+\t/.test(row));
-  // The loader and the C library touch a few other pages of the file's data.
-  expect(misses.length - expected).toBeWithin(0, 4);
-  expect(region.misses - expected).toBeWithin(0, 8);
-  expect(stats.regions.reduce((sum, { pages }) => sum + pages, 0)).toBe(stats.pages);
-  expect(stats.regions.reduce((sum, { misses }) => sum + misses, 0)).toBe(stats.misses);
-  expect(err).toMatch(
-    /pages touched.*peak resident size.*page faults.*write-backs.*matrix data +13\d .*libc/s,
-  );
-});
+test.each([["rows", 64, 128], ["columns", 256, 128], ...(SOAKS ? [["columns", 64, 128 * 512]] : [])])(
+  "the matrix by %s in %i frames has the textbook's %i page faults",
+  (order, frames, expected) => {
+    const { log, stats, err } = execute(`fifo -f ${frames} -- ${MATRIX} ${order}`);
+    const region = stats.regions.find(({ name }) => name === "matrix data");
+    const misses = rowsOf(log).filter((row) => row[0] === "1" && /^\d\t\t22906492\d+\t/.test(row));
+    // The loader and the C library touch a few other pages of the file's data.
+    expect(misses.length - expected).toBeWithin(0, 4);
+    expect(region.misses - expected).toBeWithin(0, 8);
+    expect(stats.regions.reduce((sum, { pages }) => sum + pages, 0)).toBe(stats.pages);
+    expect(stats.regions.reduce((sum, { misses }) => sum + misses, 0)).toBe(stats.misses);
+    expect(err).toMatch(
+      /pages touched.*peak resident size.*page faults.*write-backs.*matrix data +13\d .*libc/s,
+    );
+  },
+);
 
 const WORDS = () => folderWith({ "in.txt": vmm("gen uniform --ops 250 --pages 99999").out });
 

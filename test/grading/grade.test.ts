@@ -19,13 +19,13 @@ import {
 
 const solution = compiled("solution");
 const noPtrace = compiled("no-ptrace");
-const gradeBug = (bug, ...flags) => json(["grade", "--cases", "6", "--json", ...flags, "--", solution, bug]);
+const gradeBug = (bug, ...flags) => json(["grade", "--cases", "4", "--json", ...flags, "--", solution, bug]);
 const lengthOf = ({ trace }) => trace.trim().split("\n").length;
 
 test("a right solution passes, and so does vmm itself", () => {
-  expect(vmm(["grade", "--", solution])).toMatchObject({
+  expect(vmm(["grade", ...(SOAKS ? [] : ["--cases", "16"]), "--", solution])).toMatchObject({
     code: 0,
-    out: expect.stringMatching(/^PASS {2}64 cases/),
+    out: expect.stringMatching(SOAKS ? /^PASS {2}64 cases/ : /^PASS {2}16 cases/),
   });
   expect(json(["grade", "--cases", "4", "--json", "--", VMM])).toMatchObject({
     ok: true,

@@ -163,19 +163,22 @@ describe.skipIf(!CHROMIUM && !process.env.VMM_ALL_TESTS)("in Chromium", () => {
     await page.keyboard.press("ArrowRight");
   });
 
-  test("a million accesses make a small page, whose player states its window and lets opt see beyond it", async () => {
-    const trace = join(folderWith(), "million.txt");
-    vmm(`gen zipf --ops 1000000 --pages 100000 -o ${trace}`);
-    const path = await open([trace, "--policies", "opt", "-f", "500"]);
-    expect(Bun.file(path).size).toBeLessThan(3e6);
-    expect(await page.textContent("#window")).toMatch(/first 20,000 accesses.*all 1,000,000/);
-    await page.keyboard.press("End");
-    await page.keyboard.press("Shift+E");
-    const at = await position();
-    expect(await texts(".sentence")).toEqual([
-      json(`explain opt ${trace} -f 500 --from ${at} --to ${at} --json`).steps[0].sentence,
-    ]);
-  });
+  test.skipIf(!SOAKS)(
+    "a million accesses make a small page, whose player states its window and lets opt see beyond it",
+    async () => {
+      const trace = join(folderWith(), "million.txt");
+      vmm(`gen zipf --ops 1000000 --pages 100000 -o ${trace}`);
+      const path = await open([trace, "--policies", "opt", "-f", "500"]);
+      expect(Bun.file(path).size).toBeLessThan(3e6);
+      expect(await page.textContent("#window")).toMatch(/first 20,000 accesses.*all 1,000,000/);
+      await page.keyboard.press("End");
+      await page.keyboard.press("Shift+E");
+      const at = await position();
+      expect(await texts(".sentence")).toEqual([
+        json(`explain opt ${trace} -f 500 --from ${at} --to ${at} --json`).steps[0].sentence,
+      ]);
+    },
+  );
 
   const LONG = join(folderWith(), "long.hex");
   const longLines = vmm("gen zipf --ops 60000 --pages 300 --writes 0.3").out.trim().split("\n");
@@ -188,7 +191,10 @@ describe.skipIf(!CHROMIUM && !process.env.VMM_ALL_TESTS)("in Chromium", () => {
     await open([LONG, "-f", "32", "--from", "30001", "--policies", `third,${own}`]);
     expect(await page.textContent("#window")).toContain("accesses 30,001 to 50,000");
     expect([await position(), await page.isDisabled("#frames")]).toEqual([30000, true]);
-    for (const [name, typed = name] of [...POLICIES.map(({ name }) => [name]), ["policy", own]]) {
+    const names = SOAKS
+      ? POLICIES.map(({ name }) => name)
+      : ["third", "random", "aging", "arc", "lirs", "opt"];
+    for (const [name, typed = name] of [...names.map((name) => [name]), ["policy", own]]) {
       await page.selectOption("#policy", name);
       await page.fill("#slider", "33000");
       await page.click("#next-eviction");
