@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import { baseline, prepare, runForMemory, runOnce, show, showRatio, UNIFORM_TRACE, VMM } from "./measure.ts";
 
 export function faults(): void {
-  prepare(`${UNIFORM_TRACE}; head -5 uniform.txt >five.txt`);
+  prepare(`${UNIFORM_TRACE}; head -500 uniform.txt >course.txt; head -5 uniform.txt >five.txt`);
   const solution = baseline();
   if (solution) {
     for (const [name, number, target] of [
@@ -14,7 +14,6 @@ export function faults(): void {
       const args = [number, "4", "uniform.txt"];
       showRatio(`${name}, 90,000 accesses / C`, [VMM, ...args], [solution, ...args], 15, target);
     }
-    prepare("head -500 uniform.txt >course.txt");
     const short = ["2", "4", "course.txt"];
     showRatio(
       "third, 500 accesses / C (no target)",
@@ -26,7 +25,8 @@ export function faults(): void {
     show("grade the C solution, seconds", runOnce([VMM, "grade", "--", solution]).ms / 1000, 10);
   }
   const earlier = process.env.VMM_EARLIER;
-  for (const [trace, rounds] of earlier ? Object.entries({ "uniform.txt": 15, "five.txt": 201 }) : []) {
+  const roundsOf = { "uniform.txt": 31, "course.txt": 101, "five.txt": 201 };
+  for (const [trace, rounds] of earlier ? Object.entries(roundsOf) : []) {
     const args = ["third", trace, "out.txt"];
     showRatio(
       `third on ${trace} / an earlier vmm`,

@@ -6,6 +6,7 @@ import { type TlbSettings, tlbSettings } from "../paging/tlb.ts";
 import type { PolicySpec, Tuning } from "../policy/policy.ts";
 import { namesOf, POLICIES } from "../policy/table.ts";
 import { VmmError } from "../support/errors.ts";
+import { compileLater } from "../support/jit.ts";
 import { MAX_FRAMES, MAX_PAGE_SIZE, MAX_SEED, requireWhole } from "../support/limits.ts";
 import { DEFAULT_SEED } from "../support/random.ts";
 import { counted, grouped, listed, quoted } from "../support/text.ts";
@@ -180,6 +181,9 @@ interface TraceArgs {
   readonly "page-size"?: string;
 }
 
+/** About a thousand lines. On longer traces, waiting to compile costs more than it saves. */
+const SHORT_TRACE_BYTES = 2 ** 14;
+
 export function openTrace(args: TraceArgs, pageSize: number): TraceReader {
   const options = {
     pageSize,
@@ -197,6 +201,7 @@ export function openTrace(args: TraceArgs, pageSize: number): TraceReader {
   const input = isTypedTrace(args.trace, args.format)
     ? typedSource("the typed string", args.trace)
     : openTraceFile(args.trace);
+  if (!input.stats || (input.stats.isFile() && input.stats.size < SHORT_TRACE_BYTES)) compileLater();
   const reader: TraceReader = new TraceReader(input, options, () =>
     showProgress(() => counted(reader.parser.accesses, "access", "accesses"), input.fractionRead()),
   );

@@ -12,3 +12,11 @@ export function keepFromTopTier(...objects: readonly object[]): void {
     keepFromTopTier(prototype);
   }
 }
+
+const SHORT_RUN_PATIENCE = 32;
+
+/** For a run that will end before compiled code could repay its cost. Code that proves hot is still compiled, only later. */
+export function compileLater(): void {
+  // Older releases of Bun have no such setting.
+  Bun.unsafe.setJITPolicy?.(SHORT_RUN_PATIENCE);
+}

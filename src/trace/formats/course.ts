@@ -46,25 +46,24 @@ function read(fields: Fields, batch: BatchBuilder): void {
   batch.addRunningOn(page, Number(offset) * WORD_BYTES, write, value);
 }
 
-/** Where a space and a decimal below 2^31 end, or -1. */
-function scanSmall(fields: Fields, at: number): number {
-  const end = at >= 0 && fields.bytes[at] === SPACE ? scanDecimal(fields, at + 1) : -1;
-  return fields.number.high === 0 && fields.number.low >= 0 ? end : -1;
-}
+const plainNumbers = new Int32Array(3);
 
 function readPlainLine(fields: Fields, batch: BatchBuilder, start: number): number {
   const word = fields.view.getInt32(start, true);
   const write = word === WRIT_WORD && fields.bytes[start + 4] === LOWER_E ? WRITE : READ;
   if (!write && word !== READ_WORD) return -1;
   const { number } = fields;
-  let at = scanSmall(fields, start + 4 + write);
+  let at = start + 4 + write;
+  // A loop, because the JIT takes several times as long over three copies of the scanner.
+  for (let field = 0; field < plainNumbers.length; field++) {
+    at = fields.bytes[at] === SPACE ? scanDecimal(fields, at + 1) : -1;
+    if (at < 0 || number.high !== 0 || number.low < 0) return -1;
+    plainNumbers[field] = number.low;
+  }
+  const next = fields.lineAfter(at);
   page.high = 0;
-  page.low = number.low;
-  at = scanSmall(fields, at);
-  const offset = number.low;
-  at = scanSmall(fields, at);
-  const next = at < 0 ? -1 : fields.lineAfter(at);
-  if (next >= 0) batch.addRunningOn(page, offset * WORD_BYTES, write, number.low);
+  page.low = plainNumbers[0];
+  if (next >= 0) batch.addRunningOn(page, plainNumbers[1] * WORD_BYTES, write, plainNumbers[2]);
   return next;
 }
 

@@ -7,9 +7,9 @@ const WIDE_MARK =
   /^(\xc2\xb7|\xe2\x80[\x90-\xa2]|\xe2[\x86\x87\x9f][\x80-\xbf]|\xe2\x88\x92|\xe3\x80\x81|\xef\xbc\x8c)/;
 const ASCII_MARK = /^(-+>?|=>|[[\](){}<>|'])/;
 
-const IS_IN_TOKEN = Uint8Array.from({ length: 128 }, (_, byte) =>
-  Number(/[\w.:]/.test(String.fromCharCode(byte))),
-);
+const IS_IN_TOKEN = new Uint8Array(128);
+for (const range of ["09", "AZ", "az", "__", "..", "::"])
+  IS_IN_TOKEN.fill(1, codeOf(range[0]), codeOf(range[1]) + 1);
 
 const wideMarkAt = (fields: Fields, at: number): number =>
   WIDE_MARK.exec(fields.peek(at, 3))?.[0].length ?? 0;
