@@ -15,13 +15,7 @@ export function faults(): void {
       showRatio(`${name}, 90,000 accesses / C`, [VMM, ...args], [solution, ...args], 15, target);
     }
     const short = ["2", "4", "course.txt"];
-    showRatio(
-      "third, 500 accesses / C (no target)",
-      [VMM, ...short],
-      [solution, ...short],
-      51,
-      Number.POSITIVE_INFINITY,
-    );
+    showRatio("third, 500 accesses / C", [VMM, ...short], [solution, ...short], 51);
     show("grade the C solution, seconds", runOnce([VMM, "grade", "--", solution]).ms / 1000, 10);
   }
   const earlier = process.env.VMM_EARLIER;

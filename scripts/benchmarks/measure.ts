@@ -41,13 +41,16 @@ export function runForMemory(command: Command): Sample & { readonly peakMiB: num
 export const median = (values: readonly number[]): number =>
   values.toSorted((a, b) => a - b)[values.length >> 1];
 
-export function show(name: string, value: number, target: number, detail = ""): void {
-  const verdict = value <= target ? "met" : "MISSED";
+/** A figure without a target is only shown. */
+export function show(name: string, value: number, target: number | undefined, detail = ""): void {
+  const isMissed = target !== undefined && value > target;
+  const verdict =
+    target === undefined
+      ? "no target"
+      : `at most ${`${Number(target.toPrecision(3))}`.padEnd(5)} ${isMissed ? "MISSED" : "met"}`;
   const figure = value.toFixed(value < 0.1 ? 3 : value < 20 ? 2 : 0);
-  console.log(
-    `${name.padEnd(52)}${figure.padStart(6)}  at most ${`${Number(target.toPrecision(3))}`.padEnd(5)} ${verdict.padEnd(7)}${detail}`,
-  );
-  if (value > target) process.exitCode = 1;
+  console.log(`${name.padEnd(52)}${figure.padStart(6)}  ${verdict.padEnd(21)}${detail}`);
+  if (isMissed) process.exitCode = 1;
 }
 
 /** Shows the median, over the rounds, of the subject's time divided by the yardstick's. */
@@ -56,7 +59,7 @@ export function showRatio(
   subject: Command,
   yardstick: Command,
   rounds: number,
-  target: number,
+  target?: number,
 ): void {
   const pairs = Array.from({ length: rounds }, () => [runOnce(subject).ms, runOnce(yardstick).ms]);
   const [ours, theirs] = [0, 1].map((side) => median(pairs.map((pair) => pair[side])).toFixed(0));

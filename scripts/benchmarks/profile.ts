@@ -56,13 +56,7 @@ export function profile(): void {
   for (const [name, command] of Object.entries(programs))
     showRatio(`profiling ${name} / alone`, [VMM, "profile", "--", ...command], command, ROUNDS, 2);
   const calls = ["dd", "if=/dev/zero", "of=/dev/null", "count=100000"];
-  showRatio(
-    "profiling system calls (no target) / alone",
-    [VMM, "profile", "--", ...calls],
-    calls,
-    1,
-    Number.POSITIVE_INFINITY,
-  );
+  showRatio("profiling system calls / alone", [VMM, "profile", "--", ...calls], calls, 1);
 
   showError("sort", sort("fewer.txt"));
   showError("python3", dictionary(100_000));
