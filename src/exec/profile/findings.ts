@@ -30,15 +30,19 @@ export function answerOf(profile: Profile): string {
   if (curve.length === 0) return `${facts} None of the sizes could be measured.`;
   if (!enough)
     return `${facts} To run near its full speed, the program needs more than ${inBytes(curve[curve.length - 1].bytes)}.`;
+  // Memory that holds the whole footprint evicts nothing, so more than that is never needed.
+  const needed = Math.min(enough.bytes, footprintBytes);
   const extra = unmeasured.reduce((sum, { bytes }) => sum + bytes, 0);
-  const tooLittle = profile.lowerBounds.findLast((bound) => addedShare(bound, profile) > NEAR_ITS_SPEED);
+  const tooLittle = profile.lowerBounds.findLast(
+    (bound) => bound.bytes < needed && addedShare(bound, profile) > NEAR_ITS_SPEED,
+  );
   const below = tooLittle
-    ? ` ${inBytes(tooLittle.bytes)} is too little, and the sizes between were not measured.`
+    ? ` ${inBytes(tooLittle.bytes)} is too little: at that size, a part of the run already had too many page faults. The sizes between were not measured.`
     : " Less may be enough too, but smaller sizes were not measured.";
   const less = enough === curve[0] ? below : "";
   return (
-    `${facts} With about ${inBytes(enough.bytes)} of memory, page faults add at most ${percent(NEAR_ITS_SPEED, 0)} to the program's time.${less}` +
-    (extra > 0.1 * enough.bytes ? ` Allow up to ${inBytes(extra)} more for what was not measured.` : "")
+    `${facts} With about ${inBytes(needed)} of memory, page faults add at most ${percent(NEAR_ITS_SPEED, 0)} to the program's time.${less}` +
+    (extra > 0.1 * needed ? ` Allow up to ${inBytes(extra)} more for what was not measured.` : "")
   );
 }
 
@@ -78,7 +82,7 @@ export function culpritRows(
 export function methodOf({ sample, seconds, faultSeconds, leastMeasuredBytes, unmeasured }: Profile): string {
   const source = sample > 1 ? `from a sample of one page in ${grouped(sample)}` : "from all the pages";
   return (
-    `These are estimates for LRU, ${source}. Sizes below ${inBytes(leastMeasuredBytes)} were not measured. ` +
+    `These are estimates for LRU, ${source}. Sizes below ${inBytes(leastMeasuredBytes)} were not measured for the whole run. ` +
     `A repeat is a fault on a page that was used before. vmm assumes that each costs ${inTime(faultSeconds)}, in a run of about ${inTime(seconds)}.` +
     (unmeasured.length > 0 ? ` Not measured: ${describeParts(unmeasured)}.` : "")
   );

@@ -61,7 +61,8 @@ function projectFolder(files: readonly HandedIn[], program: string, subdir: stri
   }
   const folders = [...new Set(left.map(folderOf))];
   if (folders.length === 1) return folders[0];
-  if (folders.length === 0) throw new BadSubmission("it has no Makefile");
+  if (folders.length === 0)
+    throw new BadSubmission("it has no Makefile; hand in the one that builds the program");
   const names = folders.map((folder) => printable(asText(folder.slice(0, -1))));
   throw new BadSubmission(`the project could be in ${listed(names, "or")}; choose one with --subdir`);
 }
