@@ -70,9 +70,11 @@ test.skipIf(!IS_ROOT)("with few threads it carries on, and with too few it says 
   const cwd = sharedFolder({ "in.txt": "1 2 3 4 5 6 7\n".repeat(80_000) });
   // A user of its own, so that no other process counts against the limit.
   const user = ["setpriv", "--reuid=64123", "--regid=64123", "--clear-groups"];
-  // Enough work for two Workers.
-  const compare = "./vmm compare in.txt -f 2,3,4 --csv --policies fifo,clock,random,lru,sieve,arc".split(" ");
-  const withThreads = (count) => run([...user, "prlimit", `--nproc=${count}`, ...compare], { cwd });
+  // It takes all the default policies to make enough work for Workers to start.
+  const withThreads = (count) =>
+    run([...user, "prlimit", `--nproc=${count}`, "./vmm", "compare", "in.txt", "-f", "2,3,4", "--csv"], {
+      cwd,
+    });
   expect(withThreads(3)).toMatchObject({ code: 2, err: expect.stringContaining("ulimit -u") });
   const { out } = withThreads(500);
   for (const count of [7, 8]) expect(withThreads(count).out).toBe(out);

@@ -19,7 +19,7 @@ import {
 
 const solution = compiled("solution");
 const noPtrace = compiled("no-ptrace");
-const gradeBug = (bug, ...flags) => json(["grade", "--cases", "4", "--json", ...flags, "--", solution, bug]);
+const gradeBug = (bug, ...flags) => json(["grade", "--cases", "6", "--json", ...flags, "--", solution, bug]);
 const lengthOf = ({ trace }) => trace.trim().split("\n").length;
 
 test("a right solution passes, and so does vmm itself", () => {
