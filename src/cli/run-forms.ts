@@ -1,7 +1,7 @@
 // The main job has two command forms. This tells them apart, and says where each reads and writes.
 
 import { existsSync, mkdirSync } from "node:fs";
-import { removeOnExit } from "../io/cleanup.ts";
+import { makeUntilExit } from "../io/cleanup.ts";
 import { attempt } from "../io/system-error.ts";
 import { loadPolicy } from "../paging/load-policy.ts";
 import { COURSE_FOLDER, courseLogPath } from "../paging/log.ts";
@@ -65,6 +65,7 @@ export async function formOf(
 /** Makes the course's output folder. If the run then fails, the folder goes again. */
 export function makeCourseFolder(): void {
   if (existsSync(COURSE_FOLDER)) return;
-  attempt("create the folder", COURSE_FOLDER, () => mkdirSync(COURSE_FOLDER, { recursive: true }));
-  removeOnExit(COURSE_FOLDER);
+  makeUntilExit(COURSE_FOLDER, () =>
+    attempt("create the folder", COURSE_FOLDER, () => mkdirSync(COURSE_FOLDER, { recursive: true })),
+  );
 }

@@ -3,7 +3,7 @@
 // A listener in JavaScript runs only when the event loop does, and a full pipe or a long loop would keep Ctrl-C
 // waiting. So files are left to a handler in C, and there are listeners only while other work is pending.
 
-import { readFileSync, rmdirSync, unlinkSync } from "node:fs";
+import { lstatSync, readFileSync, rmdirSync, unlinkSync } from "node:fs";
 import { guardLitter } from "../ffi/litter.ts";
 
 const FATAL_SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGALRM: 14, SIGTERM: 15, SIGXCPU: 24 };
@@ -23,6 +23,7 @@ let litter: string[] = [];
 let pending: (() => void)[] = [];
 let listensFor: string[] = [];
 let watchesExit = false;
+let hasHadLitter = false;
 
 function removeQuietly(path: string): void {
   for (const remove of [unlinkSync, rmdirSync]) {
@@ -57,14 +58,34 @@ function arrange(): void {
   if (!watchesExit) process.on("exit", cleanUp);
   watchesExit = true;
   if (pending.length === 0) for (const signal of listensFor.splice(0)) process.off(signal, interrupt);
-  if (pending.length > 0 || (litter.length > 0 && !guardLitter(litter, Object.values(FATAL_SIGNALS))))
-    listen();
+  // Once the handler in C has had a list, it must also hear of an empty one.
+  hasHadLitter ||= litter.length > 0;
+  if (pending.length > 0 || (hasHadLitter && !guardLitter(litter, Object.values(FATAL_SIGNALS)))) listen();
 }
 
-/** Removes the file, or the folder if it is empty, when the process ends. */
-export function removeOnExit(path: string): void {
-  litter = [path, ...litter];
+function isFree(path: string): boolean {
+  try {
+    return !lstatSync(path, { throwIfNoEntry: false });
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * Removes the file that `make` creates, or the folder if it is empty, when the process ends. The path is listed first, so
+ * that no signal can come between. What is there already belongs to somebody else, and is never listed.
+ */
+export function makeUntilExit<T>(path: string, make: () => T): T {
+  const before = litter;
+  if (isFree(path)) litter = [path, ...before];
   arrange();
+  try {
+    return make();
+  } catch (error) {
+    litter = before;
+    arrange();
+    throw error;
+  }
 }
 
 /** Runs `undo` if the process ends before the returned function is called. Until then, long work must `breathe`. */

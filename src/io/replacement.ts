@@ -16,7 +16,7 @@ import {
 import { basename, dirname } from "node:path";
 import { VmmError } from "../support/errors.ts";
 import { printable } from "../support/text.ts";
-import { removeOnExit } from "./cleanup.ts";
+import { makeUntilExit } from "./cleanup.ts";
 import { errorCode } from "./system-error.ts";
 
 const STICKY = 0o1000;
@@ -84,8 +84,7 @@ export function startReplacement(
   if (cause) throw refuse(cause);
   const unique = `${process.pid}-${Math.random().toString(36).slice(2, 8)}`;
   const temporary = `${dirname(path)}/.${basename(path).slice(0, 40)}.${unique}.tmp`;
-  removeOnExit(temporary);
-  const descriptor = openSync(temporary, "wx");
+  const descriptor = makeUntilExit(temporary, () => openSync(temporary, "wx"));
   if (existing && !keepOwnership(descriptor, existing))
     throw refuse("it would lose its group, which you are not in");
   if (existing) fchmodSync(descriptor, existing.mode & 0o777);

@@ -1,6 +1,6 @@
 // The job of paging one trace: from a reader, through an engine, to the bytes of the log.
 
-import { removeOnExit } from "../io/cleanup.ts";
+import { makeUntilExit } from "../io/cleanup.ts";
 import { breathe } from "../support/breathe.ts";
 import { type Batch, sliceOf } from "../trace/batch.ts";
 import type { HeldTrace } from "../trace/held-trace.ts";
@@ -33,9 +33,9 @@ export interface JobTotals extends Totals {
 
 function startEngine(job: Job): Engine {
   if (job.engine === "simulated") return new SimulatedEngine(job);
-  if (job.swapPath === undefined) return new HardwareEngine(job);
-  const swap = new SwapFile(job.swapPath);
-  removeOnExit(job.swapPath);
+  const { swapPath } = job;
+  if (swapPath === undefined) return new HardwareEngine(job);
+  const swap = makeUntilExit(swapPath, () => new SwapFile(swapPath));
   return new HardwareEngine(job, swap.descriptor);
 }
 

@@ -3,7 +3,7 @@
 import { expect, test } from "bun:test";
 import { linkSync, lstatSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { filesIn, folderWith, refusal, shell, text, until, VMM, vmm } from "../support/harness.ts";
+import { filesIn, folderWith, refusal, shell, text, VMM, vmm } from "../support/harness.ts";
 
 const LONG = "1 2 3 4 5 6 7\n".repeat(5000);
 const LOG = vmm("fifo -", { input: LONG }).out;
@@ -31,7 +31,9 @@ test("a failed write leaves the old file", () => {
 test.each([["SIGINT"], ["SIGTERM"]])("%s leaves the old file and no swap file", async (signal) => {
   const cwd = setUp();
   const child = Bun.spawn([VMM, "fifo", "-", "out.txt", "--swap", "swap"], { cwd, stdin: "pipe" });
-  await until(() => filesIn(cwd).length === 4);
+  // Without a pause, so that the signal comes as soon as the swap file exists.
+  for (const end = Date.now() + 20_000; filesIn(cwd).length !== 4; )
+    if (Date.now() > end) throw new Error("no swap file");
   child.kill(signal);
   await child.exited;
   expect(child.signalCode).toBe(signal);
